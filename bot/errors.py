@@ -7,8 +7,8 @@ class UserError(Exception):
     exit_status = 2
 
 
-class RemoteError(UserError):
-    """A remote file is definitely missing or wrong."""
+class FaultError(UserError):
+    """The registry, or a file that it points at, is definitely missing or wrong."""
 
     exit_status = 1
 

@@ -1,0 +1,35 @@
+"""Writing CSV cells, and finding them in a record's text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+
+_PADDING = " \t\r\n\u00a0\u2007\u202f\u3000\u200b\ufeff"
+
+
+def trim(value: str) -> str:
+    return value.strip(_PADDING)
+
+
+def is_formula(value: str) -> bool:
+    """Would a spreadsheet run this cell?"""
+    return value.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-]?\d+(\.\d+)?", value)
+
+
+def render_record(values: Iterable[str], delimiter: str = ",") -> str:
+    """One CSV record, without a line end. A cell that would be a formula is marked as text."""
+    out = io.StringIO()
+    csv.writer(out, delimiter=delimiter).writerow(f"'{v}" if is_formula(v) else v for v in values)
+    return out.getvalue().removesuffix("\r\n")
+
+
+def cell_span(text: str, start: int, index: int, delimiter: str) -> tuple[int, int]:
+    """The offsets of cell `index` in the record that begins at `start`."""
+    cell = re.compile(rf'"(?:[^"]|"")*+"|[^{re.escape(delimiter)}\r\n]*')
+    end = start - 1
+    for _ in range(index + 1):
+        start = end + 1
+        match = cell.match(text, start)
+        end = match.end() if match else start
+    return start, end

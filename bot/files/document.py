@@ -1,0 +1,98 @@
+"""What the JSON and YAML readers return: a plain value, and where each part of it stands."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from bot import limits
+from bot.files.edits import Edit, Fix
+from bot.files.source import Fault, Source, fatal
+from bot.text import code
+
+Pointer = tuple[str | int, ...]
+
+TOO_DEEP = f"Values are nested more than {limits.NESTING} deep, the most that is read."
+
+
+class Span(NamedTuple):
+    """Offsets of a member: its key (or, in a list, its value), and its value's start and end."""
+
+    key: int
+    start: int
+    end: int
+
+
+@dataclass
+class Document:
+    source: Source
+    value: Any
+    faults: list[Fault]
+    locate: Callable[[], dict[Pointer, Span]] = dict
+    quote: Callable[[str, str], str] = lambda value, old: json.dumps(value, ensure_ascii=False)
+
+    @classmethod
+    def failed(cls, source: Source, line: int, message: str) -> "Document":
+        return cls(source, None, [*source.faults, fatal(line, message)])
+
+    @property
+    def readable(self) -> bool:
+        return not any(fault.fatal for fault in self.faults)
+
+    @cached_property
+    def spans(self) -> dict[Pointer, Span]:
+        return self.locate()
+
+    def line(self, pointer: Iterable[str | int] = ()) -> int:
+        """The line of a member, or of its nearest ancestor that exists."""
+        path = tuple(pointer)
+        while path and path not in self.spans:
+            path = path[:-1]
+        return self.source.line_of(self.spans[path].key) if path in self.spans else 1
+
+    def written(self, pointer: Pointer) -> str:
+        span = self.spans.get(pointer)
+        return self.source.text[span.start : span.end] if span else ""
+
+    def replace(self, pointer: Pointer, value: str, *, safe: bool = True) -> Fix | None:
+        """A fix that writes a string in a member's place."""
+        if (span := self.spans.get(pointer)) is None:
+            return None
+        return Fix((Edit(span.start, span.end, self.quote(value, self.written(pointer))),), safe)
+
+    def rename(self, pointer: Pointer, name: str) -> Fix | None:
+        """A suggestion to spell a member's key another way."""
+        span, old = self.spans.get(pointer), str(pointer[-1])
+        start = self.source.text.find(old, span.key, span.start) if span else -1
+        return Fix((Edit(start, start + len(old), name),), safe=False) if start >= 0 else None
+
+
+def repeated_key(source: Source, pointer: Pointer, first: int, again: int) -> Fault:
+    message = (
+        f"The key {code(pointer[-1])} is repeated from line {source.line_of(first)}. "
+        "Readers refuse that or silently drop one value. Keep one."
+    )
+    return Fault("", source.line_of(again), message, subject=f"repeated {pointer[-1]}", syntax=True)
+
+
+def dotted(pointer: Iterable[str | int]) -> str:
+    """A pointer as people write it: `schemas[0].uri`."""
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in pointer).removeprefix(".")
+
+
+def mapping(value: Any) -> dict[str, Any]:
+    """The value if it is an object, else an empty one: for reading on past a type error reported elsewhere."""
+    return value if isinstance(value, dict) else {}
+
+
+def sequence(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []
+
+
+def string(value: Any) -> str:
+    return value if isinstance(value, str) else ""
+
+
+def strings(value: Any) -> list[str]:
+    return [item for item in sequence(value) if isinstance(item, str)]

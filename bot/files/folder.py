@@ -1,0 +1,74 @@
+"""Folders on disk: reading one as a tree, and writing into one without leaving it."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+from bot.errors import UserError
+from bot.files.archive import leaves_folder
+from bot.files.tree import Blob, blob_of
+from bot.text import code
+
+
+class FolderTree:
+    """Symbolic links are listed as links and never followed, as in a Git tree."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+
+    def listing(self, folder: str, *, recursive: bool, wanted: Callable[[str], bool]) -> dict[str, Blob]:
+        top = self.root / folder
+        if top.resolve() != top:
+            raise UserError(f"{code(folder)} is reached through a symbolic link, which is not followed.")
+        paths = (file.relative_to(self.root).as_posix() for file in _walk(top, recursive))
+        return {path: _blob(self.root / path) for path in paths if wanted(path)}
+
+    def load(self, blobs: Mapping[str, Blob]) -> dict[str, bytes]:
+        return {path: (self.root / path).read_bytes() for path in blobs}
+
+
+def _walk(folder: Path, recursive: bool) -> Iterator[Path]:
+    for child in folder.iterdir() if folder.is_dir() else ():
+        if child.is_symlink() or child.is_file():
+            yield child
+        elif recursive and child.name != ".git":
+            yield from _walk(child, recursive)
+
+
+def _blob(file: Path) -> Blob:
+    if file.is_symlink():
+        return blob_of(os.fsencode(os.readlink(file)))._replace(is_link=True)
+    size = file.stat().st_size
+    with file.open("rb") as stream:
+        hashed = hashlib.file_digest(stream, lambda: hashlib.sha1(b"blob %d\0" % size, usedforsecurity=False))
+    return Blob(hashed.hexdigest(), size)
+
+
+def write_files(root: Path, files: Mapping[str, bytes | Callable[[], bytes]]) -> None:
+    """Write files under `root`. Nothing is written if any path would lead outside it."""
+    root = root.resolve()
+    for path in files:
+        if leaves_folder(path) or (root / path).resolve() != root / path:
+            raise UserError(f"{code(path)} would be written outside {code(root)} or through a symbolic link.")
+    for path, data in files.items():
+        write_atomically(root / path, data() if callable(data) else data)
+
+
+def write_atomically(target: Path, data: bytes, mode: int | None = None) -> None:
+    """Replace a file in one step, keeping its permissions unless `mode` is given."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if mode is None:
+        mode = target.stat().st_mode & 0o777 if target.exists() else 0o644
+    descriptor, temporary = tempfile.mkstemp(dir=target.parent, prefix=".registry-bot-")
+    try:
+        with os.fdopen(descriptor, "wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(descriptor)
+        os.chmod(temporary, mode)
+        os.replace(temporary, target)
+    except BaseException:
+        os.unlink(temporary)
+        raise

@@ -1,0 +1,178 @@
+"""A CSV reader that keeps positions, and reads a file as the clean file that was meant."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, islice
+from typing import NamedTuple
+
+from bot.files.cells import cell_span, is_formula, render_record, trim
+from bot.files.edits import Edit, Fix
+from bot.files.header import DELIMITERS, Header, find_header
+from bot.files.source import Fault, Source, fatal
+from bot.text import code, codes, plural
+
+_MOST_BROKEN_ROWS = 50
+
+
+class Row(NamedTuple):
+    """One record. `values` are trimmed and in the table's column order; only the first can be trusted if `ragged`."""
+
+    line: int
+    start: int
+    end: int
+    values: tuple[str, ...]
+    cells: list[str]
+    ragged: bool = False
+
+
+class Table:
+    """The rows under `columns`. With `open_ended`, other columns may stand beside them."""
+
+    def __init__(self, source: Source, columns: Sequence[str], *, open_ended: bool = False) -> None:
+        self.source, self.columns = source, tuple(columns)
+        self.faults = list(source.faults)
+        self.rows: list[Row] = []
+        self.header = Header(0, ",", list(columns), {column: i for i, column in enumerate(columns)})
+        self._text = source.without_conflicts(both_sides=True)
+        if source.readable:
+            self._read(open_ended)
+
+    @property
+    def readable(self) -> bool:
+        return not any(fault.fatal for fault in self.faults)
+
+    def cell_fix(self, row: Row, column: str, value: str, *, safe: bool = True) -> Fix | None:
+        if is_formula(value):
+            return None
+        delimiter = self.header.delimiter
+        start, end = cell_span(self.source.text, row.start, self.header.positions[column], delimiter)
+        return Fix((Edit(start, end, value and render_record([value], delimiter)),), safe)
+
+    def render(self, values: Sequence[str]) -> str:
+        """A new record in this file's own layout."""
+        cells = [""] * len(self.header.cells)
+        for column, value in zip(self.columns, values, strict=True):
+            cells[self.header.positions[column]] = value
+        return render_record(cells, self.header.delimiter)
+
+    def _read(self, open_ended: bool) -> None:
+        lines = io.StringIO(self._text, newline="").readlines()
+        header = find_header(lines, self.columns)
+        if header is None:
+            found = f"starts with {code(lines[0].strip(), 80)}" if self.source.text.strip() else "is empty"
+            wanted = f"{'name the column' if open_ended else 'be'} {code(','.join(self.columns))}"
+            self.faults.append(fatal(1, f"The header is missing: the file {found}. Its first line must {wanted}."))
+            return
+        starts = [0, *accumulate(map(len, lines))]
+        if missing := [column for column in self.columns if column not in header.positions]:
+            message = f"The header lacks {codes(missing)}. It must be {code(','.join(self.columns))}."
+            self.faults.append(fatal(self.source.line_of(starts[header.index]), message))
+            return
+        self.header = header
+        self._read_rows(lines, starts)
+        top = starts[header.index]
+        head = Row(self.source.line_of(top), top, starts[header.index + 1], self.columns, header.cells)
+        self.faults += [*self._preamble_faults(head), *self._header_faults(head, open_ended)]
+
+    def _read_rows(self, lines: list[str], starts: list[int]) -> None:
+        first, broken = self.header.index + 1, 0
+        order, width = [self.header.positions[column] for column in self.columns], len(self.header.cells)
+        line_of, append = self.source.line_of, self.rows.append
+        while first < len(lines):
+            base = first
+            reader = csv.reader(islice(lines, base, None), delimiter=self.header.delimiter, strict=True)
+            try:
+                for cells in reader:
+                    start, first = starts[first], base + reader.line_num
+                    written = [cells[i] for i in order] if len(cells) == width else []
+                    values = tuple(map(trim, written))
+                    row = Row(line_of(start), start, starts[first], values, cells)
+                    if any(values) and list(values) == written:
+                        append(row)
+                    else:
+                        self._read_odd_row(row, written)
+            except csv.Error as error:
+                row = Row(line_of(starts[first]), starts[first], starts[first + 1], (), [])
+                cells = lines[first].replace('"', "").split(self.header.delimiter)
+                cause = "a cell is too long" if "limit" in str(error) else "a quote is misplaced or never closed"
+                self._add_ragged(row._replace(cells=cells), f"The row is not valid CSV: {cause}.")
+                first, broken = first + 1, broken + 1
+                if broken >= _MOST_BROKEN_ROWS:
+                    self.faults.append(fatal(row.line, "Too many rows are not valid CSV to read on."))
+                    return
+
+    def _read_odd_row(self, row: Row, written: list[str]) -> None:
+        width = len(self.header.cells)
+        if not any(map(trim, row.cells)):
+            # A blanked conflict marker looks empty too, and has a fault of its own.
+            if self.source.text[row.start : row.end] == self._text[row.start : row.end]:
+                fix = Fix((Edit(row.start, row.end, ""),))
+                self.faults.append(Fault("empty-row", row.line, "The row is empty. Delete it.", bool(row.cells), fix))
+        elif len(row.cells) != width:
+            message = f"The row has {plural(len(row.cells), 'cell')}, but the header has {width}."
+            hint = "Keep the comma of an empty cell." if len(row.cells) < width else "Quote a value that has a comma."
+            fix = None
+            if not any(row.cells[width:]):
+                cells = [*row.cells, *[""] * width][:width]
+                fix = self._rewrite([(row, cells)], self.header.delimiter, safe=len(row.cells) > width)
+            self._add_ragged(row, f"{message} {hint}", fix)
+        else:
+            self.rows.append(row)
+            for column, cell, value in zip(self.columns, written, row.values, strict=True):
+                if cell != value:
+                    message = f"{column} {code(cell)} has space around it, which other tools keep. Remove it."
+                    fix, subject = self.cell_fix(row, column, value), f"{row.values[0]} {column}"
+                    self.faults.append(Fault("padding", row.line, message, True, fix, subject))
+
+    def _add_ragged(self, row: Row, message: str, fix: Fix | None = None) -> None:
+        cells = [*row.cells, *[""] * len(self.header.cells)]
+        values = tuple(trim(cells[self.header.positions[column]]) for column in self.columns)
+        self.rows.append(row._replace(values=values, ragged=True))
+        self.faults.append(Fault("", row.line, message, fix=fix, subject=",".join(row.cells), syntax=True))
+
+    def _preamble_faults(self, head: Row) -> Iterator[Fault]:
+        above = self._text[: head.start]
+        if not above or above != self.source.text[: head.start]:
+            return
+        lines = [line for line in (trim(line).strip(',;\t"') for line in above.splitlines()) if line]
+        found = f"{code(lines[0], 60)} stands" if lines else "Empty lines stand"
+        message = f"{found} above the header, and other tools take the first line for the header. Delete what is above."
+        # Lines with several cells may be rows that were put in the wrong place.
+        safe = not any(self.header.delimiter in line for line in lines if not line.startswith("sep="))
+        yield Fault("preamble", 1, message, fix=Fix((Edit(0, head.start, ""),), safe))
+
+    def _header_faults(self, head: Row, open_ended: bool) -> Iterator[Fault]:
+        header, wanted = self.header, code(",".join(self.columns))
+        order = [header.positions[column] for column in self.columns]
+        if header.delimiter != ",":
+            message = f"Cells are separated by {DELIMITERS[header.delimiter]}, so other tools see one column."
+            yield Fault("delimiter", head.line, f"{message} Use commas.", fix=self._rearrange(head, None))
+        for column, position in header.positions.items():
+            if header.cells[position] != column:
+                message = f"The column {code(header.cells[position])} must be spelled {code(column)}."
+                yield Fault("header", head.line, message, True, self.cell_fix(head, column, column), column)
+        if open_ended:
+            return
+        extra = [i for i in range(len(header.cells)) if i not in order]
+        if any(trim(row.cells[i]) for row in [head, *self.rows] if not row.ragged for i in extra):
+            message = f"The header has {codes(header.cells[i] for i in extra)} too. It must be {wanted}."
+            yield Fault("columns", head.line, message, syntax=True)
+        elif extra or order != sorted(order):
+            message = "The file has empty columns." if extra else "The columns are in another order."
+            yield Fault("columns", head.line, f"{message} Make them {wanted}.", False, self._rearrange(head, order))
+
+    def _rearrange(self, head: Row, order: list[int] | None) -> Fix | None:
+        if any(row.ragged for row in self.rows):
+            return None
+        rows = [(row, [row.cells[i] for i in order] if order else row.cells) for row in [head, *self.rows]]
+        return self._rewrite(rows, self.header.delimiter if order else ",")
+
+    def _rewrite(self, rows: list[tuple[Row, list[str]]], delimiter: str, *, safe: bool = True) -> Fix | None:
+        if any(is_formula(cell) for _, cells in rows for cell in cells):
+            return None
+        edits = []
+        for row, cells in rows:
+            end = row.start + len(self.source.text[row.start : row.end].rstrip("\r\n"))
+            edits.append(Edit(row.start, end, render_record(cells, delimiter)))
+        return Fix(tuple(edits), safe)

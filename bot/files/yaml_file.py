@@ -1,0 +1,172 @@
+"""A YAML reader that keeps positions, bounds aliases, and reads past tabs."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import YAMLError
+
+from bot import limits
+from bot.files.document import TOO_DEEP, Document, Pointer, Span, repeated_key
+from bot.files.edits import Edit, Fix, Repaired
+from bot.files.source import Fault, Source, too_large
+from bot.text import code
+
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d+)?")
+_ODD_INDENT = re.compile(r"(?:^|(?<=[\r\n]))[ \t\u00a0]*+(?:-[ \t\u00a0]++)?(?:[\w-]++:[ \t\u00a0]++)?")
+_PLAIN = re.compile(r"[A-Za-z][\w ./()+,'-]*(?<! )")
+_AMBIGUOUS_WORDS = {"null", "true", "false", "yes", "no", "on", "off", "y", "n"}
+
+
+class _RefusedError(Exception):
+    def __init__(self, offset: int, message: str) -> None:
+        self.offset, self.message = offset, message
+
+
+def scalar(value: str, old: str = "") -> str:
+    """A string as YAML, quoted if it has to be or if the text that it replaces was."""
+    plain = _PLAIN.fullmatch(value) and value.lower() not in _AMBIGUOUS_WORDS and not old.startswith(("'", '"'))
+    return value if plain else json.dumps(value, ensure_ascii=not value.isprintable())
+
+
+def read_yaml(source: Source) -> Document:
+    if len(source.text) > limits.YAML_BYTES:
+        source = too_large(source.path, limits.YAML_BYTES)
+    if not source.readable:
+        return Document(source, None, source.faults)
+    text = source.without_conflicts(both_sides=False)
+    odd = [m for m in _ODD_INDENT.finditer(text) if "\t" in m[0] or "\u00a0" in m[0]]
+    plain = _parse(source, Repaired(text), [])
+    if not odd or (plain.readable and not any("\u00a0" in m[0] for m in odd)):
+        return plain
+    message = "YAML is laid out with spaces; this line has a tab or a no-break space, which other tools refuse."
+    for width in (2, 4):
+        edits = [Edit(m.start(), m.end(), _with_spaces(m[0], width)) for m in odd]
+        faults = [Fault("tabs", source.line_of(edit.start), message, fix=Fix((edit,))) for edit in edits]
+        if (document := _parse(source, Repaired(text, edits), faults)).readable:
+            return document
+    return plain if plain.readable else Document.failed(source, source.line_of(odd[0].start()), message)
+
+
+def _with_spaces(prefix: str, width: int) -> str:
+    rest = prefix.lstrip(" \t\u00a0")
+    indent = prefix[: len(prefix) - len(rest)].replace("\t", " " * width)
+    return (indent + rest.replace("\t", " ")).replace("\u00a0", " ")
+
+
+def _parse(source: Source, repaired: Repaired, faults: list[Fault]) -> Document:
+    builder = _Builder(source, repaired)
+    try:
+        value = builder.document()
+    except _RefusedError as refusal:
+        return Document.failed(source, source.line_of(refusal.offset), refusal.message)
+    except (YAMLError, ValueError, OverflowError, AssertionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        offset = repaired.original(mark.index if mark else getattr(error, "position", 0))
+        problem = getattr(error, "problem", None) or getattr(error, "reason", None) or error
+        return Document.failed(source, source.line_of(offset), f"The file is not valid YAML: {code(problem)}.")
+    # The YAML specification allows a byte-order mark, so conforming readers cope.
+    tolerated = [replace(f, breaks=False) if f.cause == "byte-order-mark" else f for f in source.faults]
+    return Document(source, value, [*tolerated, *faults, *builder.faults], lambda: builder.spans, scalar)
+
+
+class _Builder:
+    """Builds plain values from the parser's events, so that no tag constructs an object."""
+
+    def __init__(self, source: Source, repaired: Repaired) -> None:
+        self.source, self.original = source, repaired.original
+        self.events: Iterator[Any] = iter(YAML(typ="safe", pure=True).parse(repaired.text))
+        self.spans: dict[Pointer, Span] = {}
+        self.faults: list[Fault] = []
+        self.anchors: dict[str, tuple[Any, int, int]] = {}
+        self.nodes = self.end = self.deepest = 0
+
+    def document(self) -> Any:
+        value, found = None, False
+        for event in self.events:
+            if isinstance(event, events.DocumentStartEvent):
+                if found:
+                    raise _RefusedError(self.start(event), "The file holds a second YAML document. Remove the `---`.")
+                value, found = self.node(next(self.events), (), None), True
+        return value
+
+    def start(self, event: Any) -> int:
+        return self.original(event.start_mark.index)
+
+    def node(self, event: Any, pointer: Pointer, key: int | None) -> Any:
+        start, before, outer = self.start(event), self.nodes, self.deepest
+        self.deepest = len(pointer)
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise _RefusedError(start, f"The alias {code(event.anchor)} names no finished anchor above it.")
+            value, size, height = self.anchors[event.anchor]
+            self.count(start, size, len(pointer) + height)
+            self.end = self.original(event.end_mark.index)
+        else:
+            self.count(start, 1 + len(getattr(event, "value", "")) // 100, len(pointer))
+            value = self.content(event, pointer)
+            if event.anchor:
+                self.anchors[event.anchor] = (value, self.nodes - before, self.deepest - len(pointer))
+        self.deepest = max(outer, self.deepest)
+        self.spans[pointer] = Span(start if key is None else key, start, max(self.end, start))
+        return value
+
+    def count(self, offset: int, nodes: int, depth: int) -> None:
+        self.nodes, self.deepest = self.nodes + nodes, max(self.deepest, depth)
+        if depth > limits.NESTING:
+            raise _RefusedError(offset, TOO_DEEP)
+        if self.nodes > limits.YAML_NODES:
+            message = f"With its aliases the file has more than {limits.YAML_NODES:,} values, the most that is read."
+            raise _RefusedError(offset, message)
+
+    def content(self, event: Any, pointer: Pointer) -> Any:
+        if isinstance(event, events.ScalarEvent):
+            self.end = self.original(event.end_mark.index)
+            return self.scalar(event)
+        is_list = isinstance(event, events.SequenceStartEvent)
+        items: list[Any] = []
+        members: dict[str, Any] = {}
+        keys: dict[str, int] = {}
+        while not isinstance(item := next(self.events), events.CollectionEndEvent):
+            at = self.start(item)
+            if is_list:
+                items.append(self.node(item, (*pointer, len(items)), None))
+                continue
+            if not isinstance(item, events.ScalarEvent):
+                raise _RefusedError(at, "A key must be plain text, not a list, a mapping or an alias.")
+            if keys.setdefault(item.value, at) != at:
+                self.faults.append(repeated_key(self.source, (*pointer, item.value), keys[item.value], at))
+            members[item.value] = self.node(next(self.events), (*pointer, item.value), at)
+        if event.flow_style:
+            self.end = self.original(item.end_mark.index)
+        return items if is_list else _with_merge_key(members)
+
+    def scalar(self, event: Any) -> Any:
+        text: str = event.value
+        if re.search(r"[\ud800-\udfff]", text):
+            raise _RefusedError(self.start(event), "An escape gives half of a character, which is not valid Unicode.")
+        if event.style or event.tag:
+            return text
+        if text in (text.lower(), text.upper(), text.title()) and text.lower() in _WORDS:
+            return _WORDS[text.lower()]
+        if re.fullmatch(r"[-+]?[0-9]{1,18}", text):
+            return int(text)
+        if _DECIMAL.fullmatch(text):
+            # No file that we read holds a real number: this is a version.
+            message = f"YAML reads {code(text)} as the number {float(text):g}, not as text. Put it in quotes."
+            fix = Fix((Edit(self.end - len(text), self.end, f'"{text}"'),))
+            self.faults.append(Fault("number", self.source.line_of(self.start(event)), message, True, fix, text))
+        return text
+
+
+def _with_merge_key(members: dict[str, Any]) -> dict[str, Any]:
+    merged = members.get("<<")
+    parents = merged if isinstance(merged, list) else [merged]
+    if not all(isinstance(parent, dict) for parent in parents):
+        return members
+    inherited = {key: value for parent in reversed(parents) for key, value in parent.items()}
+    return inherited | {key: value for key, value in members.items() if key != "<<"}
