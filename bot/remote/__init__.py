@@ -1,0 +1,1 @@
+"""Everything that is fetched on behalf of an entry goes through this package."""

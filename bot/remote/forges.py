@@ -1,0 +1,117 @@
+"""The URL forms of GitHub, GitLab and Bitbucket."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+from urllib.parse import quote, unquote
+
+GITHUB, GITLAB, BITBUCKET = "github.com", "gitlab.com", "bitbucket.org"
+
+Kind = Literal["repository", "raw", "archive", "tarball", "page", "release", "other"]
+
+_NAME = r"(?!\.+(?:/|$))[\w.-]+?"
+_PAIR = rf"(?P<project>{_NAME}/{_NAME})(?:\.git)?"
+_GROUPS = rf"(?P<project>{_NAME}(?:/(?!-/){_NAME})+?)(?:\.git)?"
+_TAIL = r"(?:/(?P<tail>.*))?"
+_FORMS: tuple[tuple[str, Kind, str], ...] = (
+    (GITHUB, "raw", rf"raw\.(?:githubusercontent|github)\.com/{_PAIR}{_TAIL}"),
+    (GITHUB, "raw", rf"github\.com/{_PAIR}/raw{_TAIL}"),
+    (GITHUB, "archive", rf"github\.com/{_PAIR}/archive/(?P<tail>.*)\.zip"),
+    (GITHUB, "archive", rf"(?:api\.github\.com/repos|github\.com)/{_PAIR}/zipball{_TAIL}"),
+    (GITHUB, "archive", rf"codeload\.github\.com/{_PAIR}/(?:legacy\.)?zip{_TAIL}"),
+    (GITHUB, "tarball", rf"github\.com/{_PAIR}/archive/(?P<tail>.*?)(?:\.tar\.gz)?"),
+    (GITHUB, "tarball", rf"(?:api\.github\.com/repos|github\.com)/{_PAIR}/tarball{_TAIL}"),
+    (GITHUB, "page", rf"github\.com/{_PAIR}/(?:tree|blob){_TAIL}"),
+    (GITHUB, "release", rf"github\.com/{_PAIR}/releases/tag{_TAIL}"),
+    (GITHUB, "repository", rf"github\.com/{_PAIR}(?:/(?:releases(?:/latest)?|tags))?/?"),
+    (GITHUB, "other", rf"github\.com/{_PAIR}/.*"),
+    (GITLAB, "archive", rf"gitlab\.com/{_GROUPS}/-/archive/(?P<tail>.+)/[^/]*\.zip"),
+    (GITLAB, "tarball", rf"gitlab\.com/{_GROUPS}/-/archive/(?P<tail>.+)/[^/]*"),
+    (GITLAB, "raw", rf"gitlab\.com/{_GROUPS}(?:/-)?/raw{_TAIL}"),
+    (GITLAB, "page", rf"gitlab\.com/{_GROUPS}(?:/-)?/(?:tree|blob){_TAIL}"),
+    (GITLAB, "release", rf"gitlab\.com/{_GROUPS}/-/(?:releases|tags)/(?P<tail>.+)"),
+    (GITLAB, "other", rf"gitlab\.com/{_GROUPS}/(?:-|issues|merge_requests|uploads)(?:/.*)?"),
+    (GITLAB, "repository", rf"gitlab\.com/{_GROUPS}/?"),
+    (BITBUCKET, "raw", rf"bitbucket\.org/{_PAIR}/raw{_TAIL}"),
+    (BITBUCKET, "archive", rf"bitbucket\.org/{_PAIR}/get/(?P<tail>.*)\.zip"),
+    (BITBUCKET, "tarball", rf"bitbucket\.org/{_PAIR}/get/(?P<tail>.*)\.tar\.\w+"),
+    (BITBUCKET, "page", rf"bitbucket\.org/{_PAIR}/src{_TAIL}"),
+    (BITBUCKET, "repository", rf"bitbucket\.org/{_PAIR}/?"),
+    (BITBUCKET, "other", rf"bitbucket\.org/{_PAIR}/.*"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Repository:
+    host: str
+    project: str
+
+    @property
+    def name(self) -> str:
+        return self.project.rpartition("/")[2]
+
+    @property
+    def url(self) -> str:
+        return f"https://{self.host}/{self.project}"
+
+    def same_as(self, other: "Repository | None") -> bool:
+        return other is not None and self.url.lower() == other.url.lower()
+
+    def raw_url(self, tail: str) -> str:
+        """The folder URL under which a ref's files are served. `tail` is the ref, and any folder in it."""
+        if self.host == GITHUB:
+            return f"https://raw.githubusercontent.com/{self.project}/{_quoted(tail)}/"
+        return f"{self.url}/{'-/' if self.host == GITLAB else ''}raw/{_quoted(tail)}/"
+
+    def archive_url(self, ref: str) -> str:
+        if self.host == GITLAB:
+            return f"{self.url}/-/archive/{_quoted(ref)}/{self.name}-{_quoted(ref).replace('/', '-')}.zip"
+        return f"{self.url}/{'archive' if self.host == GITHUB else 'get'}/{_quoted(ref)}.zip"
+
+    def page_url(self, tail: str, line: int | None = None) -> str:
+        form = {GITHUB: "blob", GITLAB: "-/blob", BITBUCKET: "src"}[self.host]
+        anchor = f"#{'lines-' if self.host == BITBUCKET else 'L'}{line}" if line else ""
+        return f"{self.url}/{form}/{_quoted(tail)}{anchor}"
+
+
+def _quoted(tail: str) -> str:
+    return quote(tail, safe="/+@")
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """A URL on a forge. `tail` is the ref and whatever follows; a ref may hold slashes, so they cannot be parted."""
+
+    repository: Repository
+    kind: Kind
+    tail: str = ""
+    names_branch: bool = False
+
+    @property
+    def ref(self) -> str:
+        """The likeliest ref."""
+        return self.tail.partition("/")[0] if self.kind in ("raw", "page") else self.tail
+
+    def is_on(self, ref: str) -> bool:
+        return self.tail == ref or (self.kind in ("raw", "page") and self.tail.startswith(f"{ref}/"))
+
+
+@lru_cache(maxsize=65536)
+def parse_link(url: str) -> Link | None:
+    address = re.fullmatch(r"https?://(?:www\.)?([^/?#]+)([^?#]*).*", url[:1000], re.IGNORECASE | re.DOTALL)
+    if not address:
+        return None
+    plain = address[1].lower() + re.sub(r"/{2,}", "/", address[2])
+    for host, kind, form in _FORMS:
+        if host.partition(".")[0] in address[1].lower() and (match := re.fullmatch(form, plain, re.ASCII)):
+            tail = unquote(match.groupdict().get("tail") or "").strip("/")
+            short = tail.removeprefix("refs/heads/").removeprefix("refs/tags/")
+            return Link(Repository(host, match["project"]), kind, short, tail.startswith("refs/heads/"))
+    return None
+
+
+def view_url(url: str, line: int | None) -> str:
+    """Where a person can read a served file, at a line if the host can show one."""
+    link = parse_link(url)
+    return link.repository.page_url(link.tail, line) if link and link.kind == "raw" and link.tail else url

@@ -1,0 +1,70 @@
+"""What a fetch gave: a body, a definite failure, or no knowledge."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from bot import limits
+from bot.errors import FaultError, UnverifiedError, UserError
+from bot.files.archive import ArchiveError, read_archive
+from bot.text import code
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    """`problem` completes "The URL …". A `transient` problem proves nothing about what is there."""
+
+    url: str
+    status: int = 0
+    body: bytes = b""
+    problem: str = ""
+    transient: bool = False
+    final_url: str = ""
+    headers: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        return not self.problem
+
+    @property
+    def absent(self) -> bool:
+        return self.status in (404, 410)
+
+    def describe(self) -> str:
+        return f"{code(self.url)} {self.problem}"
+
+    def error(self, what: str) -> UserError:
+        """The error for a command that cannot go on without this."""
+        if self.transient:
+            return UnverifiedError(f"{what} could not be fetched: {self.describe()}. Try again later.")
+        return FaultError(f"{what} cannot be fetched: {self.describe()}.")
+
+
+@dataclass(frozen=True)
+class View:
+    """What is wanted of a body. Only the reduced form is kept in memory and in the cache."""
+
+    name: str
+    limit: int
+    reduce: Callable[[bytes], bytes] = bytes
+    truncate: bool = False
+
+
+def _list_archive(data: bytes) -> bytes:
+    try:
+        return json.dumps({"members": read_archive(data).digests}).encode()
+    except ArchiveError as error:
+        return json.dumps({"problem": str(error)}).encode()
+
+
+def archive_listing(reply: Reply) -> tuple[dict[str, str], str]:
+    """From a reply fetched as ARCHIVE_LISTING: each member's digest, and why there are none."""
+    listed: dict[str, Any] = json.loads(reply.body)
+    return listed.get("members", {}), listed.get("problem", "")
+
+
+FILE = View("file", limits.FILE_BYTES)
+ARCHIVE = View("archive", limits.ARCHIVE_BYTES)
+ARCHIVE_LISTING = View("listing", limits.ARCHIVE_BYTES, _list_archive)
+PRESENCE = View("presence", 256_000, lambda body: b"", truncate=True)

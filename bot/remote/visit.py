@@ -1,0 +1,142 @@
+"""One run's view of the web: each URL is fetched once, conditionally where an earlier answer is cached."""
+
+import asyncio
+import time
+from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+from urllib.parse import unquote
+
+from bot import limits
+from bot.environment import GITHUB_API
+from bot.remote.addresses import remapped
+from bot.remote.cache import Cache, Stored, cache_key
+from bot.remote.reply import FILE, Reply, View
+
+if TYPE_CHECKING:
+    from bot.remote.client import Client
+
+T = TypeVar("T")
+
+GITLAB_API = "https://gitlab.com/api/v4"
+_LARGEST_CACHED = 2 * limits.MB
+
+
+@dataclass
+class Visit:
+    """`revalidate` asks the host about every cached answer. `lasting_only` caches just what has a `max_age`."""
+
+    client: "Client"
+    cache: Cache | None = None
+    github_token: Callable[[], str] | None = None
+    revalidate: bool = False
+    lasting_only: bool = False
+    lookups_left: int | None = None
+    progress: Callable[[int, int], None] = lambda done, total: None
+    _folder: Path | None = None
+    _fetches: dict[tuple[str, str, bool], "asyncio.Future[Reply]"] = field(default_factory=dict)
+    _unsaved: dict[str, bytes] = field(default_factory=dict)
+    _room: int = limits.CACHED_BYTES_PER_RUN
+    _done: int = 0
+
+    def run(self, work: Coroutine[Any, Any, T]) -> T:
+        try:
+            return self.client.run(work)
+        finally:
+            self._fetches = {key: fetch for key, fetch in self._fetches.items() if not fetch.cancelled()}
+            if self.cache and self._unsaved:
+                self.cache.set_many(self._unsaved)
+                self._unsaved = {}
+
+    def mount(self, folder: Path) -> str:
+        """Let this run read one local folder, at the URL that is returned."""
+        self._folder = folder.resolve()
+        return self._folder.as_uri().rstrip("/") + "/"
+
+    async def get(self, url: str, view: View = FILE, *, max_age: float = 0, lookup: bool = False) -> Reply:
+        """Only a `lookup`, whose URL we built ourselves, may carry a token."""
+        key = (url, view.name, lookup)
+        if key not in self._fetches:
+            self._fetches[key] = asyncio.ensure_future(self._fetch(url, view, max_age, lookup))
+        return await self._fetches[key]
+
+    async def get_all(self, urls: Iterable[str], view: View = FILE) -> dict[str, Reply]:
+        distinct = list(dict.fromkeys(urls))
+        return dict(zip(distinct, await asyncio.gather(*(self.get(url, view) for url in distinct)), strict=True))
+
+    def recall(self, kind: str, names: Sequence[str]) -> list[bytes | None]:
+        """Values that an earlier run derived and left with `remember`."""
+        if not self.cache or self.lasting_only or not names:
+            return [None] * len(names)
+        return self.cache.get_many([self._key(kind, name) for name in names])
+
+    def remember(self, kind: str, name: str, value: bytes) -> None:
+        if not self.lasting_only:
+            self._keep(self._key(kind, name), value)
+
+    def _keep(self, key: str, value: bytes) -> None:
+        if len(value) <= self._room:
+            self._unsaved[key] = value
+            self._room -= len(value)
+
+    def _key(self, kind: str, name: str) -> str:
+        return cache_key(kind, name, str(self.client.settings.remap))
+
+    async def _fetch(self, url: str, view: View, max_age: float, lookup: bool) -> Reply:
+        try:
+            if self._folder and url.startswith(self.mount(self._folder)):
+                return _read_local(self._folder, url, view)
+            if lookup and self.lookups_left is not None:
+                self.lookups_left -= 1
+                if self.lookups_left < 0:
+                    problem = f"was not asked: one change may make at most {limits.LOOKUPS_PER_CHANGE} look-ups"
+                    return Reply(url, problem=problem, transient=True)
+            return await self._fetch_remote(url, view, max_age, lookup)
+        finally:
+            self._done += 1
+            self.progress(self._done, len(self._fetches))
+
+    async def _fetch_remote(self, url: str, view: View, max_age: float, lookup: bool) -> Reply:
+        cache = self.cache if max_age or not self.lasting_only else None
+        key = self._key("lookup" if lookup else view.name, url) if cache else ""
+        stored = Stored.decode(url, cache.get_many([key])[0]) if cache else None
+        if stored and not self.revalidate and stored.is_fresh(max_age):
+            return stored.reply
+
+        def headers_for(hop: str) -> Mapping[str, str]:
+            conditions = stored.conditions() if stored and hop == stored.reply.final_url else {}
+            return conditions | (self._credentials(hop) if lookup else {})
+
+        reply = await self.client.get(url, view, headers_for)
+        if stored and reply.status == 304:
+            reply = stored.reply
+            if not max_age:
+                return reply
+        if cache and reply.ok and len(reply.body) <= (limits.FILE_BYTES if max_age else _LARGEST_CACHED):
+            self._keep(key, Stored(reply, time.time()).encode())
+        return reply
+
+    def _credentials(self, url: str) -> dict[str, str]:
+        settings = self.client.settings
+        if url.startswith(f"{GITLAB_API}/") and settings.gitlab_token:
+            return {"PRIVATE-TOKEN": settings.gitlab_token}
+        # A token belongs to the server at GITHUB_API_URL, which on Enterprise Server is not github.com.
+        own_api = f"{settings.github_api_url}/"
+        reaches_own_api = url.startswith(own_api) or (remapped(url, settings.remap) or "").startswith(own_api)
+        if url.startswith(f"{GITHUB_API}/") and reaches_own_api:
+            token = self.github_token() if self.github_token else settings.github_token
+            return {"Authorization": f"Bearer {token}"} if token else {}
+        return {}
+
+
+def _read_local(folder: Path, url: str, view: View) -> Reply:
+    name = unquote(url.removeprefix(folder.as_uri()).lstrip("/"))
+    file = (folder / name.replace("\0", "")).resolve()
+    if not file.is_relative_to(folder):
+        return Reply(url, problem="lies outside the extension's folder")
+    if not file.is_file():
+        return Reply(url, 404, problem="does not exist")
+    if file.stat().st_size > view.limit and not view.truncate:
+        return Reply(url, problem=f"is larger than {limits.megabytes(view.limit)}, the most that is read")
+    return Reply(url, 200, view.reduce(file.read_bytes()), final_url=url)
