@@ -1,0 +1,1 @@
+"""Findings, rules and the pipeline. Nothing here names a format."""

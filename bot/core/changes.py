@@ -1,0 +1,114 @@
+"""Base against head: which entries and lines a change touches, and which findings it brings."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from difflib import SequenceMatcher
+from functools import cache
+from typing import Literal, NamedTuple
+
+from bot.core.finding import Finding, Place
+from bot.core.registry import Entry, IsNew, Registry
+from bot.core.rules import DuplicateEntry, EntryRemoved, UnknownId
+from bot.files.tree import Files
+from bot.text import code
+
+_MOST_LINES_DIFFED = 3000
+
+
+class Change(NamedTuple):
+    action: Literal["added", "changed", "removed"]
+    entry: Entry
+    before: Entry | None = None
+    detail: str = ""
+
+
+def entry_changes(base: Registry, head: Registry) -> list[Change]:
+    same = {(e.place.path, e.key, e.content) for e in base.entries}
+    keys = {(entry.place.path, entry.key) for entry in head.entries}
+    old = {(entry.place.path, entry.key): entry for entry in base.entries}
+    changes = []
+    for entry in head.entries:
+        if (entry.place.path, entry.key, entry.content) not in same:
+            before = old.get((entry.place.path, entry.key))
+            detail = head.describe_change(before, entry) if before else ""
+            changes.append(Change("changed" if before else "added", entry, before, detail))
+    return changes + [Change("removed", entry) for key, entry in old.items() if key not in keys]
+
+
+def removals(changes: Iterable[Change]) -> Iterator[Finding]:
+    removed = [change.entry for change in changes if change.action == "removed"]
+    whole = {entry.key for entry in removed}
+    for entry in removed:
+        extension, at, _ = entry.key.partition("@")
+        if not (at and extension in whole) and entry.kind != "file":
+            message = (
+                f"The {entry.kind} {code(entry.key)} is removed. Data and tools that name it will stop working, "
+                "so a maintainer should confirm that this is meant."
+            )
+            yield EntryRemoved.at(entry.place._replace(in_base=True), message)
+
+
+def clashes(base: Registry, head: Registry, tip: Registry, changes: Sequence[Change]) -> Iterator[Finding]:
+    """What breaks only once the change meets what was merged since its branch began."""
+    if tip.files.blobs == base.files.blobs:
+        return
+    before, now, there = ({claim for e in r.entries for claim in e.claims} for r in (base, head, tip))
+    needed_before, needed_there = ({need for e in r.entries for need in e.needs} for r in (base, tip))
+    since = "on the base branch since this branch began"
+    for change in changes:
+        entry = change.entry
+        if change.action == "removed":
+            for claim in set(entry.claims) & (needed_there - needed_before) - now:
+                message = f"An entry that needs {code(claim.name)} was added {since}. Update the branch."
+                yield UnknownId.at(entry.place._replace(in_base=True), message, f"needed {claim.name}")
+            continue
+        for claim in [claim for claim in entry.claims if claim in there and claim not in before][:1]:
+            message = f"The {claim.kind} {code(claim.name)} was registered {since}. Update the branch and keep one."
+            yield DuplicateEntry.at(entry.place, message, f"{claim.kind} {claim.name}")
+        for need in (need for need in entry.needs if need in before and need not in there):
+            message = f"The {need.kind} {code(need.name)} was removed {since}. Update the branch."
+            yield UnknownId.at(entry.place, message, f"removed {need.name}")
+
+
+def split_new(now: Iterable[Finding], before: Iterable[Finding], is_new: IsNew) -> tuple[list[Finding], list[Finding]]:
+    """Part findings into those that the change brings and those that were there, at the same severity."""
+    left = Counter((finding.fingerprint, finding.severity) for finding in before)
+    findings = list(now)
+    counts = Counter((finding.fingerprint, finding.severity) for finding in findings)
+
+    def on_new_line(finding: Finding) -> bool:
+        key = finding.fingerprint, finding.severity
+        return 0 < left[key] < counts[key] and is_new(finding.place)
+
+    new, old = [], []
+    for finding in sorted(findings, key=on_new_line):
+        key = finding.fingerprint, finding.severity
+        left[key] -= 1
+        (old if left[key] >= 0 else new).append(finding)
+    return new, old
+
+
+def new_lines(base: Files, head: Files) -> IsNew:
+    """Tells whether the change wrote or moved a line. Each file is compared only when first asked about."""
+
+    @cache
+    def lines_of(name: str) -> set[int]:
+        old, new = ([line.strip() for line in files.source(name).text.split("\n")] for files in (base, head))
+        top = next((i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
+        old, new = old[top:], new[top:]
+        while old and new and old[-1] == new[-1]:
+            old.pop()
+            new.pop()
+        if max(len(old), len(new)) > _MOST_LINES_DIFFED:
+            known = set(old)
+            return {top + number for number, line in enumerate(new, 1) if line not in known}
+        blocks = SequenceMatcher(None, old, new).get_opcodes()
+        return {top + n + 1 for tag, _, _, first, last in blocks if tag != "equal" for n in range(first, last)}
+
+    def is_new(place: Place) -> bool:
+        name = head.name(place.path)
+        if name not in base or name not in head:
+            return name in head
+        return base.blobs[name] != head.blobs[name] and place.line in lines_of(name)
+
+    return is_new

@@ -1,0 +1,66 @@
+"""What `.github/registry-bot.yml` can say. Plain dataclasses, so that a registry without one loads no validator."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from bot.core.finding import NOTICE, Finding, Severity
+
+CONFIG_PATH = ".github/registry-bot.yml"
+
+Level = Literal["error", "warning", "notice", "off"]
+
+
+@dataclass(frozen=True)
+class Waiver:
+    """Findings of one rule that are accepted: on one entry with all its versions, or on every entry."""
+
+    rule: str
+    reason: str
+    entry: str | None = None
+
+    def covers(self, finding: Finding) -> bool:
+        entry = finding.place.entry or ""
+        return finding.rule == self.rule and self.entry in (None, entry, entry.partition("@")[0])
+
+
+@dataclass(frozen=True)
+class Releases:
+    """New releases of registered extensions. `exclude` holds patterns such as `lots@v1.0*`."""
+
+    pull_requests: bool = False
+    exclude: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Config:
+    """Settings for registry-bot. Every key is optional."""
+
+    version: Literal[1] = 1
+    format: str | None = None
+    folder: str = ""
+    rules: Mapping[str, Level] = field(default_factory=dict)
+    waivers: tuple[Waiver, ...] = ()
+    approval_label: str | None = None
+    schedule: str = "@daily"
+    answer_issues: bool = True
+    releases: Releases = Releases()
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def is_on(self, rule: str) -> bool:
+        return self.rules.get(rule) != "off"
+
+    def weigh(self, findings: Iterable[Finding], defaults: Mapping[str, Severity]) -> list[Finding]:
+        """Apply the configured severities. A rule's side notes stay notices when the rule is raised."""
+        weighed = []
+        for finding in findings:
+            level = self.rules.get(finding.rule)
+            is_side_note = finding.severity is NOTICE and defaults.get(finding.rule) is not NOTICE
+            if level is None or finding.blocking:
+                weighed.append(finding)
+            elif level != "off":
+                weighed.append(finding if is_side_note else replace(finding, severity=Severity(level)))
+        return weighed
+
+    def waiver_for(self, finding: Finding) -> Waiver | None:
+        return None if finding.blocking else next((w for w in self.waivers if w.covers(finding)), None)

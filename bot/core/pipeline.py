@@ -1,0 +1,139 @@
+"""Read, fetch, judge: the one pipeline behind the command line, pull requests, issues and re-checks."""
+
+import asyncio
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bot import limits
+from bot.core import changes as diff
+from bot.core.config import Config
+from bot.core.finding import Finding
+from bot.core.registry import Entry, Examination, Format, Registry, Survey
+from bot.core.report import Report, collapsed
+from bot.core.rules import LimitExceeded, UrlUnverified
+
+if TYPE_CHECKING:
+    from bot.remote.visit import Visit
+
+OFFLINE_NOTE = "Offline: nothing that the entries point at was checked."
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """Without a `visit` nothing is fetched. `only` narrows the rules, and with them the fetches."""
+
+    format: Format
+    config: Config
+    visit: "Visit | None" = None
+    only: Collection[str] | None = None
+    hosted_at: str = ""
+
+    def enabled(self, rule: str) -> bool:
+        return self.config.is_on(rule) and (self.only is None or rule in self.only)
+
+    @property
+    def survey(self) -> Survey:
+        assert self.visit
+        return Survey(self.visit, self.enabled, hosted_at=self.hosted_at)
+
+    def check(self, registry: Registry) -> Report:
+        """Every finding on a whole registry."""
+        found = registry.check_contents(registry.entries, self.visit)
+        if self.visit:
+            found = _joined(found, self.visit.run(registry.examine(registry.entries, self.survey)))
+        return self.report(registry, [*registry.own_findings, *found.findings], checked=len(registry.entries))
+
+    def check_files(self, registry: Registry) -> Report:
+        """Only the findings on the registry's text, which is all that a fix can change."""
+        return self.report(registry, registry.own_findings)
+
+    def recheck(self, registry: Registry) -> Examination:
+        """All that a scheduled re-check sees, before the configuration is applied."""
+        survey = replace(self.survey, is_recheck=True)
+
+        async def look() -> Sequence[Examination]:
+            return await asyncio.gather(registry.examine(registry.entries, survey), registry.watch(survey))
+
+        own = Examination(list(registry.own_findings))
+        return _joined(own, registry.check_contents(registry.entries, self.visit), *survey.visit.run(look()))
+
+    def inspect(self, registry: Registry, target: str | Path) -> Report:
+        """Findings on one extension, placed in its own files."""
+        found = self.survey.visit.run(registry.inspect(target, replace(self.survey, is_change=True)))
+        report = self.report(registry, found.findings, checked=1)
+        report.findings = sorted((_in_own_file(finding) for finding in report.findings), key=lambda f: f.order)
+        return replace(report, cards=found.cards, files=None)
+
+    def review(self, base: Registry, head: Registry, tip: Registry | None = None) -> Report:
+        """What `head` brings that its merge base had not. `tip` is where the base branch has got to."""
+        is_new = diff.new_lines(base.files, head.files)
+        now = list(head.check(is_new))
+        unreadable = {finding.place.path for finding in now if finding.blocking}
+        changes = [c for c in diff.entry_changes(base, head) if c.entry.place.path not in unreadable]
+        brought = [*head.compare(base), *diff.removals(changes), *diff.clashes(base, head, tip or base, changes)]
+        touched = [change.entry for change in changes if change.action != "removed"]
+        if self.visit and len(touched) > limits.CHANGED_ENTRIES:
+            message = (
+                f"The change adds or edits {len(touched)} entries, and at most {limits.CHANGED_ENTRIES} are looked "
+                "into at once. Split it, or check the whole registry with `registry-bot check`."
+            )
+            brought.append(LimitExceeded.at(touched[0].place, message, "entries", blocking=True))
+            touched = []
+        earlier = [change.before for change in changes if change.before and touched]
+        found, found_before, knock_on = self._look_into(base, head, touched, earlier)
+        # What could not be checked is never excused by having been unchecked before.
+        before = [f for f in [*base.own_findings, *found_before.findings] if not f.blocking and not f.host]
+        new, existing = diff.split_new([*now, *found.findings], before, is_new)
+        report = self.report(head, [*new, *brought, *knock_on], checked=len(touched))
+        existing = self.report(head, existing).findings
+        return replace(report, existing=existing, changes=changes, cards=found.cards, is_change=True)
+
+    def _look_into(
+        self, base: Registry, head: Registry, touched: list[Entry], earlier: list[Entry]
+    ) -> tuple[Examination, Examination, Iterable[Finding]]:
+        found, found_before = head.check_contents(touched, self.visit), base.check_contents(earlier, self.visit)
+        if not self.visit:
+            return found, found_before, ()
+        survey = replace(self.survey, is_change=True)
+
+        async def look() -> tuple[Examination, Examination, Iterable[Finding]]:
+            return await asyncio.gather(
+                head.examine(touched, survey), base.examine(earlier, survey), head.examine_change(base, survey)
+            )
+
+        remote, remote_before, knock_on = self.visit.run(look())
+        return _joined(found, remote), _joined(found_before, remote_before), knock_on
+
+    def report(self, registry: Registry, findings: Iterable[Finding], checked: int = 0) -> Report:
+        """Apply the configuration and `only`."""
+        defaults = {rule.id: rule.severity for rule in self.format.rules}
+        shown, waived = [], []
+        for finding in self.config.weigh(findings, defaults):
+            if self.enabled(finding.rule) or finding.blocking or finding.rule == UrlUnverified.id:
+                if waiver := self.config.waiver_for(finding):
+                    waived.append((finding, f"in the configuration: {waiver.reason}"))
+                else:
+                    shown.append(finding)
+        notes = [] if self.visit else [OFFLINE_NOTE]
+        return Report(
+            self.format.name, collapsed(shown), waived=waived, notes=notes, checked=checked, files=registry.files
+        )
+
+
+def _joined(*parts: Examination) -> Examination:
+    whole = Examination()
+    for part in parts:
+        whole.findings += part.findings
+        whole.cards |= part.cards
+        whole.digests |= part.digests
+        whole.releases += part.releases
+    return whole
+
+
+def _in_own_file(finding: Finding) -> Finding:
+    if not finding.remote:
+        return replace(finding, fix=None)
+    place = finding.place._replace(path=finding.remote.name, line=finding.remote.line or 1)
+    return replace(finding, place=place, fix=None)

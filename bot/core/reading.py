@@ -1,0 +1,78 @@
+"""Turns what readers and fetches noticed into findings."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from bot.core.finding import ERROR, WARNING, Finding, Place, RemoteLine, Rule, Severity
+from bot.core.rules import DocumentationUnreachable, FileForm, FileSyntax, UrlUnverified
+from bot.files.source import Fault
+from bot.remote.addresses import host_of
+from bot.remote.forges import view_url
+from bot.remote.reply import Reply
+from bot.text import code
+
+
+def fault_findings(path: str, faults: Iterable[Fault], entry: str | None = None) -> Iterator[Finding]:
+    for fault in faults:
+        yield (FileSyntax if fault.syntax else FileForm).at(
+            Place(path, fault.line, entry),
+            fault.message,
+            f"{fault.cause} {fault.subject}",
+            severity=ERROR if fault.breaks else WARNING,
+            fix=fault.fix,
+            cause=fault.cause,
+            blocking=fault.fatal,
+        )
+
+
+def unverified(place: Place, reply: Reply) -> Finding:
+    """One silent host is one finding on an entry, however many of its files were asked for."""
+    host = host_of(reply.final_url or reply.url)
+    message = f"{reply.describe()}. That proves nothing about the entry, so it could not be checked. Try again later."
+    return replace(UrlUnverified.at(place, message, host, cause=f"{place.entry} {host}"), host=host)
+
+
+def failed_fetch(
+    rule: type[Rule], place: Place, reply: Reply, advice: str, *, severity: Severity | None = None
+) -> Finding:
+    """The rule's finding for a definite failure; `url-unverified` for any other."""
+    if reply.transient:
+        return unverified(place, reply)
+    return rule.at(place, f"{reply.describe()}. {advice}", reply.url, severity=severity)
+
+
+def documentation_findings(place: Place, reply: Reply | None) -> Iterator[Finding]:
+    # Sites that turn robots away answer 401, 403 or 405 to a page that is there.
+    if reply and not reply.ok and (reply.transient or reply.status not in (401, 403, 405)):
+        yield failed_fetch(DocumentationUnreachable, place, reply, "It is the documentation URL: correct it.")
+
+
+@dataclass(frozen=True)
+class RemoteFile:
+    """A file of an extension. Findings in it stand on the entry's line in the registry, and name the file."""
+
+    place: Place
+    name: str
+    url: str
+
+    def finding(
+        self,
+        rule: type[Rule],
+        line: int | None,
+        message: str,
+        subject: str = "",
+        *,
+        severity: Severity | None = None,
+        cause: str = "",
+        detail: str = "",
+    ) -> Finding:
+        where = f"{code(self.name)}, line {line}" if line else code(self.name)
+        cause = cause and f"{self.place.entry} {self.name} {cause}"
+        found = rule.at(self.place, f"{where}: {message}", f"{self.name} {subject}", severity=severity, cause=cause)
+        return replace(found, remote=RemoteLine(self.name, line, view_url(self.url, line)), detail=detail)
+
+    def faults(self, rule: type[Rule], faults: Iterable[Fault]) -> Iterator[Finding]:
+        """Only what breaks readers: how authors end their lines is no concern of the registry's."""
+        for fault in faults:
+            if fault.breaks:
+                yield self.finding(rule, fault.line, fault.message, f"{fault.cause} {fault.subject}", cause=fault.cause)

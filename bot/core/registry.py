@@ -1,0 +1,219 @@
+"""The contract between the pipeline and a format."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+from bot.core.finding import ERROR, Finding, Place, Rule
+from bot.errors import FaultError, UserError
+from bot.files.document import Document
+from bot.files.tree import Files
+from bot.text import code
+
+if TYPE_CHECKING:
+    from bot.remote.visit import Visit
+
+IsNew = Callable[[Place], bool]
+
+
+class Claim(NamedTuple):
+    """A name that only one entry may hold: what kind it is, the name, and the scope in which it must be unique."""
+
+    kind: str
+    name: str
+    scope: str = ""
+
+
+class Entry(NamedTuple):
+    """One registered thing. `content` changes when the entry does; `needs` are claims that others must hold."""
+
+    key: str
+    place: Place
+    content: Hashable
+    claims: tuple[Claim, ...] = ()
+    needs: tuple[Claim, ...] = ()
+    kind: str = "extension"
+    frozen: bool = False
+
+
+@dataclass(frozen=True)
+class Card:
+    """What a maintainer wants to know of an extension at a glance. All of it is strangers' text."""
+
+    name: str
+    description: str = ""
+    documentation: str = ""
+    facts: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+
+class NewRelease(NamedTuple):
+    """A release that is not registered yet. `url` and `values` are what `propose` needs to add it."""
+
+    extension: str
+    version: str
+    url: str
+    values: dict[str, str]
+
+
+class Frozen(NamedTuple):
+    """A frozen version's place, and a digest of each of its files."""
+
+    place: Place
+    files: dict[str, str]
+
+
+@dataclass
+class Examination:
+    """What looking inside entries gave. `digests` and `releases` are for re-checks."""
+
+    findings: list[Finding] = field(default_factory=list)
+    cards: dict[str, Card] = field(default_factory=dict)
+    digests: dict[str, Frozen] = field(default_factory=dict)
+    releases: list[NewRelease] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """How to look: through which visit, for which rules, and why. `hosted_at` is set for a registry at a URL."""
+
+    visit: "Visit"
+    enabled: Callable[[str], bool] = lambda rule: True
+    is_change: bool = False
+    is_recheck: bool = False
+    hosted_at: str = ""
+
+    def wants(self, *rules: type[Rule]) -> bool:
+        return any(self.enabled(rule.id) for rule in rules)
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The edit that would register an extension. Without `files`, it is registered already.
+
+    `files` is keyed by path. `missing` maps each value that could not be found to what it is.
+    """
+
+    key: str
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    is_new_extension: bool = False
+    missing: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Built:
+    """Files by name (a large one as a function that reads it), and findings on what had to be left out of them."""
+
+    files: dict[str, bytes | Callable[[], bytes]] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class ResolveRequest:
+    """Without `ids`, the extensions are those that `data` declares. `standard` overrides the standard's version."""
+
+    ids: Sequence[str]
+    data: Document | None = None
+    standard: str = ""
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """The extended standard. `problems` are the ways in which the given data breaks it."""
+
+    applied: Sequence[str]
+    files: Mapping[str, bytes]
+    problems: Sequence[Finding] = ()
+    notes: Sequence[str] = ()
+
+
+class NotAnExtensionError(UserError):
+    """A link leads to no extension of this format."""
+
+
+class Registry(ABC):
+    """A registry's files, read. The constructor, `check` and `compare` do no I/O beyond `files`."""
+
+    entries: list[Entry]
+
+    def __init__(self, files: Files, options: Any) -> None:
+        self.files, self.options = files, options
+
+    @abstractmethod
+    def check(self, is_new: IsNew) -> Iterable[Finding]:
+        """What the files alone show. Where either of two lines could be blamed, blame the one that `is_new`."""
+
+    @cached_property
+    def own_findings(self) -> list[Finding]:
+        return list(self.check(lambda place: False))
+
+    def require_no_errors(self) -> None:
+        """For a build that would publish the errors."""
+        for finding in (finding for finding in self.own_findings if finding.severity is ERROR):
+            place = f"{code(finding.place.path)}, line {finding.place.line}"
+            raise FaultError(f"Nothing was built, as the registry has errors. The first: {place}: {finding.message}")
+
+    def compare(self, base: Self) -> Iterable[Finding]:
+        """What only the change from `base` shows, besides removed entries."""
+        return ()
+
+    def describe_change(self, old: Entry, new: Entry) -> str:
+        """In a few words, what differs between two states of an entry."""
+        return ""
+
+    def check_contents(self, entries: Sequence[Entry], visit: "Visit | None") -> Examination:
+        """Look inside entries whose files are in the registry itself. Offline too: `visit` is only for its cache."""
+        return Examination()
+
+    async def examine(self, entries: Sequence[Entry], survey: Survey) -> Examination:
+        """Fetch what these entries point at, and judge it."""
+        return Examination()
+
+    async def examine_change(self, base: Self, survey: Survey) -> Iterable[Finding]:
+        """What a change does to the rest of the registry, where that takes fetching."""
+        return ()
+
+    async def watch(self, survey: Survey) -> Examination:
+        """Drift and new releases, for a scheduled re-check."""
+        return Examination()
+
+    async def propose(self, url: str, values: Mapping[str, str], survey: Survey) -> Proposal:
+        raise UserError("Entries of this format are files that are committed, so there is nothing to write for a link.")
+
+    async def refreshed(self, base: Self, survey: Survey) -> Mapping[str, bytes]:
+        """Committed files that are derived from the entries, as they should be after the change from `base`."""
+        return {}
+
+    @abstractmethod
+    async def inspect(self, target: str | Path, survey: Survey) -> Examination:
+        """Judge an extension that need not be registered. Raises NotAnExtensionError."""
+
+    async def build(self, survey: Survey) -> Built:
+        raise UserError("A registry of this format is published as it is, so there is nothing to build.")
+
+    async def resolve(self, request: ResolveRequest, survey: Survey) -> Resolution:
+        raise UserError("Extensions of this format patch no schema, so there is nothing to resolve.")
+
+
+@dataclass(frozen=True)
+class Format:
+    """A format's light description. `load` imports the rest, so that unused formats cost nothing.
+
+    `owns` picks the registry's files by name, from its folder and `subfolders`. `landmarks` are the files by which a
+    hosted copy is known; `needs_listing` says that they are not all of it. `values` are what `add` accepts.
+    """
+
+    name: str
+    title: str
+    subfolders: tuple[str, ...]
+    owns: Callable[[str], bool]
+    detect: Callable[[Files], bool]
+    options: type
+    rules: tuple[type[Rule], ...]
+    load: Callable[[], type[Registry]]
+    landmarks: tuple[str, ...]
+    needs_listing: bool = False
+    values: tuple[str, ...] = ()

@@ -1,0 +1,75 @@
+"""The result of one run of the pipeline."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from bot.core.changes import Change
+from bot.core.finding import ERROR, Finding, Severity
+from bot.core.registry import Card
+from bot.core.rules import UrlUnverified
+from bot.files.edits import Fix, compatible
+from bot.files.source import Source
+from bot.files.tree import Files
+from bot.text import listing, plural
+
+Outcome = Literal["pass", "fail", "unverified"]
+
+
+@dataclass
+class Report:
+    """For a change, `findings` are the new ones and `existing` those that were there before."""
+
+    format: str
+    findings: list[Finding] = field(default_factory=list)
+    existing: list[Finding] = field(default_factory=list)
+    waived: list[tuple[Finding, str]] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+    cards: Mapping[str, Card] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    checked: int = 0
+    is_change: bool = False
+    files: Files | None = None
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.count(ERROR):
+            return "fail"
+        return "unverified" if any(finding.rule == UrlUnverified.id for finding in self.findings) else "pass"
+
+    def count(self, severity: Severity) -> int:
+        return sum(finding.severity is severity for finding in self.findings)
+
+    @property
+    def tally(self) -> str:
+        """Such as "2 errors and 1 notice", or ""."""
+        return listing(plural(count, severity) for severity in Severity if (count := self.count(severity)))
+
+    def source(self, path: str) -> Source | None:
+        """The text of a checked file, for showing a line or applying a fix."""
+        if self.files and self.files.is_loaded(name := self.files.name(path)):
+            return self.files.source(name)
+        return None
+
+
+def collapsed(findings: Iterable[Finding]) -> list[Finding]:
+    """Sort findings, and make one of those that have one cause."""
+    groups: dict[object, list[Finding]] = {}
+    for finding in sorted(findings, key=lambda finding: finding.order):
+        shared = (finding.rule, finding.place.path, finding.cause)
+        groups.setdefault(shared if finding.cause else id(finding), []).append(finding)
+    return [_as_one(group) if group[0].cause else group[0] for group in groups.values()]
+
+
+def _as_one(group: list[Finding]) -> Finding:
+    def line(finding: Finding) -> int | None:
+        return finding.remote.line if finding.remote else finding.place.line
+
+    first = min(group, key=lambda finding: (finding.severity.rank, line(finding) or 0))
+    others = sorted({number for finding in group if (number := line(finding)) and number != line(first)})
+    also = f" The same on {'line' if len(others) == 1 else 'lines'} {listing(map(str, others))}." if others else ""
+    fixes = compatible(finding.fix for finding in group if finding.fix)
+    fix = None
+    if fixes := [fix for fix in fixes if fix.safe] or fixes:
+        fix = Fix(tuple(edit for fix in fixes for edit in fix.edits), fixes[0].safe, fixes[0].to_utf8)
+    return replace(first, message=first.message + also, fix=fix, subject=first.cause)

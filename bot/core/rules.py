@@ -1,0 +1,306 @@
+"""The rules that several formats share. A format's own rules are in its folder."""
+
+from bot.core.finding import NOTICE, WARNING, Rule
+
+
+class FileForm(Rule):
+    """A file is saved in the plain form that other tools expect.
+
+    Why: An odd encoding, delimiter or line end breaks the registry's readers (an error) or muddles diffs (a warning).
+    Example: A CSV file saved by a spreadsheet, with a byte-order mark and semicolons.
+    Fix: Run `registry-bot fix`. The rest of the file is checked as if it were already clean.
+    """
+
+    id = "file-form"
+
+
+class FileSyntax(Rule):
+    """A file can be parsed, and has the right header and number of columns.
+
+    Why: No tool can read the entries otherwise.
+    Example: A row with a cell too many, a repeated key, or the markers of a merge conflict.
+    Fix: Mend the line that the message names.
+    """
+
+    id = "file-syntax"
+
+
+class FieldInvalid(Rule):
+    """Each field has a value that the format allows.
+
+    Why: Tools rely on each field's type and form.
+    Example: An id with a digit where only letters are allowed, or the date `05/09/2017`.
+    Fix: Use the value that the message offers.
+    """
+
+    id = "field-invalid"
+
+
+class RowOrder(Rule):
+    """Rows are in order.
+
+    Why: Order keeps a table easy to scan, and its changes easy to review.
+    Example: A new row added at the end of the file.
+    Fix: Run `registry-bot fix`, or move the row to the line that the message names.
+    """
+
+    id = "row-order"
+
+
+class DuplicateEntry(Rule):
+    """An id, version or other name that must be unique is used once.
+
+    Why: Tools keep one of the two and silently lose the other.
+    Example: Two pull requests that add the same id.
+    Fix: Remove or rename one of them.
+    """
+
+    id = "duplicate-entry"
+
+
+class UnknownId(Rule):
+    """An id that an entry refers to exists.
+
+    Why: Tools cannot join the entry to its extension.
+    Example: A version of `Lots` where the extension is `lots`.
+    Fix: Correct the spelling, or add the extension.
+    """
+
+    id = "unknown-id"
+
+
+class MissingVersion(Rule):
+    """Every extension has a version.
+
+    Why: Tools fetch an extension by its version.
+    Example: A row added to only one of two tables, or a repository with no release.
+    Fix: Add the version's row, or tag a release.
+    """
+
+    id = "missing-version"
+
+
+class NameSimilar(Rule):
+    """A new name cannot be mistaken for an existing one.
+
+    Why: A look-alike is often the same extension twice, and can be a way to impersonate it.
+    Example: `bid_opening` added beside `bidOpening`.
+    Fix: Add a version to the existing entry, or choose a more distinct name.
+    """
+
+    id = "name-similar"
+    severity = WARNING
+
+
+class UrlForm(Rule):
+    """A URL has the form that its field needs.
+
+    Why: Tools build other URLs from it, and those would lead nowhere.
+    Example: A base URL that ends in a file name, lacks its ref or has a doubled slash.
+    Fix: Use the corrected URL in the message.
+    """
+
+    id = "url-form"
+
+
+class BaseUrlUnreachable(Rule):
+    """The place where an entry says its extension lives serves it.
+
+    Why: No tool can use the extension otherwise.
+    Example: A repository that was deleted or made private.
+    Fix: Correct the URL, or publish the files.
+    """
+
+    id = "base-url-unreachable"
+
+
+class DocumentationUnreachable(Rule):
+    """The documentation URL answers.
+
+    Why: It is where people learn to use the extension.
+    Example: A page that answers 404. A site that refuses robots is not reported.
+    Fix: Correct the URL.
+    """
+
+    id = "documentation-unreachable"
+    severity = WARNING
+
+
+class UrlUnverified(Rule):
+    """Everything that had to be fetched gave a definite answer.
+
+    Why: A timeout, a 429 or a 5xx proves nothing about the entry, so the result is neither a pass nor a failure.
+    Example: A host that answers 503.
+    Fix: Try again later. The App does that by itself.
+    """
+
+    id = "url-unverified"
+    severity = WARNING
+
+
+class FrozenChanged(Rule):
+    """A version that was published as unchanging stays as it was.
+
+    Why: People pin a frozen version so that their data goes on meaning the same.
+    Example: A frozen row that is edited (a warning), or a tag that is moved to other files (an error).
+    Fix: Publish the change as a new version. A maintainer can accept new content with `/registry accept`.
+    """
+
+    id = "frozen-changed"
+    severity = WARNING
+    is_drift = True
+
+
+class EntryRemoved(Rule):
+    """Maintainers are told when an entry is removed.
+
+    Why: Data and tools that name the entry stop working.
+    Example: A row deleted by mistake while resolving a conflict.
+    Fix: Restore the entry, unless its removal is meant.
+    """
+
+    id = "entry-removed"
+    severity = WARNING
+
+
+class NeedsApproval(Rule):
+    """A change that the registry's governance decides on is pointed out.
+
+    Why: No automatic check can stand in for that decision.
+    Example: An extension marked as core or official.
+    Fix: A maintainer confirms it. With `approval_label` configured, the check waits for that label.
+    """
+
+    id = "needs-approval"
+    severity = WARNING
+
+
+class MetadataInvalid(Rule):
+    """An extension's own description of itself is valid and complete.
+
+    Why: Tools and documentation sites read it.
+    Example: No name (an error), or no contact point (a warning).
+    Fix: Edit the file that the message names, in the extension.
+    """
+
+    id = "metadata-invalid"
+
+
+class FileMissing(Rule):
+    """Every file that is required or listed is there.
+
+    Why: Tools stop when a listed file cannot be fetched.
+    Example: A codelist that was renamed but is still listed.
+    Fix: Publish the file, or take it off the list.
+    """
+
+    id = "file-missing"
+
+
+class DependencyMissing(Rule):
+    """Every dependency can be found.
+
+    Why: An extension cannot be applied without its dependencies.
+    Example: A dependency that answers 404 or is being removed (errors), or one that is not registered (a warning).
+    Fix: Correct the dependency, or register it first.
+    """
+
+    id = "dependency-missing"
+
+
+class DependencyCycle(Rule):
+    """No extension depends on itself, directly or through others.
+
+    Why: Tools follow dependencies recursively and would never finish.
+    Example: `a` depends on `b`, which depends on `a`.
+    Fix: Move what they share into a third extension.
+    """
+
+    id = "dependency-cycle"
+
+
+class RepositoryMoved(Rule):
+    """A repository is registered under its present name.
+
+    Why: The redirect from the old name ends when somebody else takes that name.
+    Example: A repository that was transferred to another owner.
+    Fix: Use the new name in the message.
+    """
+
+    id = "repository-moved"
+    severity = WARNING
+    is_drift = True
+
+
+class RepositoryArchived(Rule):
+    """A repository is not archived.
+
+    Why: Nobody maintains an archived extension.
+    Example: A repository that its owner made read-only.
+    Fix: Point the entry at a maintained fork, or remove it.
+    """
+
+    id = "repository-archived"
+    severity = WARNING
+    is_drift = True
+
+
+class BranchGone(Rule):
+    """The branch that an entry follows still exists. Checked on scheduled re-checks.
+
+    Why: GitHub may go on serving a renamed branch's files for a while, and then stop.
+    Example: `master` renamed to `main`.
+    Fix: Use the corrected entry in the message.
+    """
+
+    id = "branch-gone"
+    severity = WARNING
+    is_drift = True
+
+
+class StandardUpdated(Rule):
+    """Maintainers are told of a newer minor version of the standard.
+
+    Why: Compatibility is declared version by version, so it has to be renewed.
+    Example: An extension that is declared for 1.3 and is also sound on 1.4.
+    Fix: Add the version where the extension is sound on it.
+    """
+
+    id = "standard-updated"
+    severity = NOTICE
+    is_drift = True
+
+
+class ConfigInvalid(Rule):
+    """`.github/registry-bot.yml` is valid.
+
+    Why: With a broken configuration the bot cannot know what the maintainers want checked.
+    Example: A misspelt key or rule id.
+    Fix: Mend the line that the message names.
+    """
+
+    id = "config-invalid"
+
+
+class LimitExceeded(Rule):
+    """The input is within the limits that keep the bot safe.
+
+    Why: What is past a limit is not checked, and the bot never passes what it did not check.
+    Example: A pull request that changes hundreds of entries, or a schema whose pattern never finishes.
+    Fix: Split the change, or simplify the file.
+    """
+
+    id = "limit-exceeded"
+
+
+SHARED_RULES: tuple[type[Rule], ...] = (
+    FileForm,
+    FileSyntax,
+    FieldInvalid,
+    DuplicateEntry,
+    BaseUrlUnreachable,
+    UrlUnverified,
+    EntryRemoved,
+    ConfigInvalid,
+    LimitExceeded,
+)

@@ -1,0 +1,195 @@
+"""Validation against a JSON Schema, with errors in plain words and a bound on its time."""
+
+import json
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib import resources
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from bot import limits
+from bot.core.names import closest
+from bot.files.document import Document, Pointer, dotted, mapping
+from bot.files.edits import Fix
+from bot.text import code, codes
+
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
+    from jsonschema.protocols import Validator
+
+_TYPES = {"string": "text", "array": "a list", "object": "an object", "boolean": "`true` or `false`", "null": "null"}
+_FORMATS = {"uri": "an absolute URL", "email": "an email address", "date": "a date as YYYY-MM-DD"}
+
+
+class TooSlowError(Exception):
+    pass
+
+
+class Violation(NamedTuple):
+    """`better` is the value, or with `keyword` "additionalProperties" the key, that was probably meant."""
+
+    pointer: Pointer
+    keyword: str
+    message: str
+    better: str | None = None
+    value: Any = None
+
+    @property
+    def subject(self) -> str:
+        """The field and value without list positions, which shift when a neighbour is added."""
+        value = "" if isinstance(self.value, dict | list) else self.value
+        return f"{dotted(part for part in self.pointer if isinstance(part, str))} {self.keyword} {value}"
+
+    def fix(self, document: Document, parent: Pointer = ()) -> Fix | None:
+        if self.better is None:
+            return None
+        pointer = (*parent, *self.pointer)
+        if self.keyword == "additionalProperties":
+            return document.rename(pointer, self.better)
+        return document.replace(pointer, self.better, safe=False)
+
+
+@contextmanager
+def cpu_limit(seconds: float = limits.SCHEMA_CPU_SECONDS) -> Iterator[None]:
+    """Raise TooSlowError past this much processor time. A signal is all that can stop a running regular expression."""
+    if threading.current_thread() is not threading.main_thread() or not hasattr(signal, "setitimer"):
+        yield
+        return
+
+    def expire(*_: object) -> None:
+        raise TooSlowError
+
+    previous = signal.signal(signal.SIGVTALRM, expire)
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
+
+
+def validator(schema: Any, *, draft4: bool = False, documents: dict[str, Any] | None = None) -> "Validator":
+    """A validator that checks formats and never fetches: a `$ref` reaches only `documents`."""
+    import jsonschema
+    import referencing
+    from referencing.jsonschema import DRAFT4, DRAFT202012
+
+    kind, draft = (jsonschema.Draft4Validator, DRAFT4) if draft4 else (jsonschema.Draft202012Validator, DRAFT202012)
+    known = [(url, draft.create_resource(document)) for url, document in (documents or {}).items()]
+    registry: Any = referencing.Registry().with_resources(known)
+    return kind(schema, registry=registry, format_checker=jsonschema.Draft202012Validator.FORMAT_CHECKER)
+
+
+@cache
+def packaged_schema(package: str, name: str) -> Any:
+    return json.loads(resources.files(package).joinpath(name).read_bytes())
+
+
+@cache
+def packaged_validator(package: str, name: str) -> "Validator":
+    return validator(packaged_schema(package, name))
+
+
+def violations(checker: "Validator", value: Any, whole: str = "The value") -> list[Violation]:
+    """Our own schemas say what a field `expects`, which then stands in for the keyword's stock phrase."""
+    found = (violation for error in checker.iter_errors(value) for violation in _explain(error, whole))
+    distinct: dict[Pointer, Violation] = {}
+    for violation in found:
+        distinct.setdefault(violation.pointer, violation)
+    # A misspelt key is one slip, not an unknown key and a missing one.
+    meant = {(*v.pointer[:-1], v.better) for v in distinct.values() if v.keyword == "additionalProperties"}
+    return [v for v in distinct.values() if not (v.keyword == "required" and v.pointer in meant)]
+
+
+def _explain(error: "ValidationError", whole: str) -> Iterator[Violation]:
+    pointer: Pointer = tuple(error.absolute_path)
+    keyword, schema, value = str(error.validator), mapping(error.schema), error.instance
+    demand: Any = error.validator_value
+    if keyword == "required":
+        for key in (key for key in demand if key not in value):
+            yield Violation((*pointer, key), keyword, f"{code(dotted((*pointer, key)))} is required. Add it.")
+    elif keyword == "additionalProperties" and "patternProperties" not in schema:
+        known = mapping(schema.get("properties"))
+        for key in (key for key in value if key not in known):
+            better = closest(key, (name for name in known if name not in value))
+            hint = f"Did you mean {code(better)}?" if better else f"The known keys are {codes(known, most=12)}."
+            yield Violation((*pointer, key), keyword, f"{code(dotted((*pointer, key)))} is not known. {hint}", better)
+    else:
+        better = None
+        if keyword == "enum" and isinstance(value, str):
+            better = closest(value, (option for option in demand if isinstance(option, str) and option))
+        name = code(dotted(pointer)) if pointer else whole
+        expected = f"must be {schema['expects']}" if "expects" in schema else _requirement(keyword, demand)
+        hint = f" Did you mean {code(better)}?" if better else ""
+        yield Violation(pointer, keyword, f"{name} {expected}, but is {describe(value)}.{hint}", better, value)
+
+
+def describe(value: Any) -> str:
+    if value in ("", [], {}, None):
+        return "empty"
+    if isinstance(value, dict | list):
+        return code(json.dumps(value, ensure_ascii=False), 80)
+    if isinstance(value, str):
+        return code(value, 200)
+    return f"the {'boolean' if isinstance(value, bool) else 'number'} {code(json.dumps(value), 40)}"
+
+
+def _requirement(keyword: str, demand: Any) -> str:
+    match keyword:
+        case "type":
+            kinds = demand if isinstance(demand, list) else [demand]
+            return "must be " + " or ".join(_TYPES.get(kind, f"of type {code(kind)}") for kind in kinds)
+        case "enum":
+            return f"must be {codes((option for option in demand if option != ''), most=16, last='or')}"
+        case "const":
+            return f"must be {describe(demand)}"
+        case "pattern":
+            return f"must match the pattern {code(demand)}"
+        case "format":
+            return f"must be {_FORMATS.get(demand, f'a valid {code(demand)}')}"
+        case "minLength" | "minItems" | "minProperties" if demand == 1:
+            return "must not be empty"
+        case "uniqueItems":
+            return "must not repeat an item"
+        case "oneOf" | "anyOf":
+            patterns = [mapping(option).get("pattern") for option in demand]
+            if all(patterns):
+                return f"must match {codes(patterns, last='or')}"
+            return f"must fit {'exactly ' if keyword == 'oneOf' else ''}one of the forms that the schema allows"
+    return f"must satisfy {code(f'{keyword}: {json.dumps(demand)}', 80)}"
+
+
+def metaschema_violations(schema: Any, *, draft4: bool) -> list[Violation]:
+    """Where a schema is not valid JSON Schema. jsonschema-rs does in microseconds what takes jsonschema 25 ms."""
+    checker = _metaschema(draft4)
+    if checker.is_valid(schema):
+        return []
+    found: dict[Pointer, Violation] = {}
+    for error in checker.iter_errors(schema):
+        # Of a keyword's alternative forms, the one that got furthest is the one that was meant.
+        while branches := [branch for group in getattr(error.kind, "context", ()) for branch in group]:
+            deepest = max(branches, key=lambda branch: len(branch.instance_path))
+            if len(deepest.instance_path) == len(error.instance_path):
+                break
+            error = deepest
+        pointer = tuple(error.instance_path)
+        draft = "Draft 4" if draft4 else "2020-12"
+        message = (
+            f"{code(dotted(pointer) or 'The schema')} cannot be {describe(error.instance)} in JSON Schema {draft}."
+        )
+        if "type" in pointer[-2:] and isinstance(error.instance, str):
+            message += " A type is `string`, `number`, `integer`, `boolean`, `object`, `array` or `null`."
+        found.setdefault(pointer, Violation(pointer, "metaschema", message, value=error.instance))
+    return list(found.values())
+
+
+@cache
+def _metaschema(draft4: bool) -> Any:
+    import jsonschema_rs
+
+    if draft4:
+        reference = {"$ref": "http://json-schema.org/draft-04/schema#"}
+        return jsonschema_rs.Draft4Validator(reference, validate_formats=False, offline=True)
+    return jsonschema_rs.Draft202012Validator({"$ref": "https://json-schema.org/draft/2020-12/schema"}, offline=True)

@@ -1,0 +1,115 @@
+"""Semantic versions, and constraints on them as Go's and npm's tools write them."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from semver import Version
+
+from bot.text import code
+
+_NUMBER = r"\d{1,18}|[xX*]"
+_PARTIAL = rf"v?({_NUMBER})(?:\.({_NUMBER}))?(?:\.({_NUMBER}))?(?:-([0-9A-Za-z.-]+))?(?:\+[0-9A-Za-z.-]+)?"
+_TERM = re.compile(rf"(!=|>=|<=|=>|=<|~>|[=><~^]?)\s*{_PARTIAL}(?:\s*,\s*(?=\S)|\s+|\Z)", re.ASCII)
+_RANGE = re.compile(r"([^\s,]+)\s+-\s+([^\s,]+)")
+_SYNONYMS = {"=>": ">=", "=<": "<=", "~>": "~", "": "="}
+
+
+def parse_version(tag: str) -> Version | None:
+    """A tag's version, with or without `v`. A missing minor or patch number is 0."""
+    try:
+        return Version.parse(tag.removeprefix("v"), optional_minor_and_patch=True)
+    except ValueError:
+        return None
+
+
+def newest_first(tags: Iterable[str]) -> list[str]:
+    """The tags that are versions."""
+    versions = {tag: version for tag in tags if (version := parse_version(tag)) is not None}
+    return sorted(versions, key=versions.__getitem__, reverse=True)
+
+
+def newer_releases(tags: Iterable[str], registered: Iterable[str]) -> list[str]:
+    """Stable versions above every registered one. Older ones were passed over on purpose."""
+    stable = [
+        (tag, version) for tag in newest_first(tags) if (version := parse_version(tag)) and not version.prerelease
+    ]
+    known = [version for tag in registered if (version := parse_version(tag)) is not None]
+    return [tag for tag, version in stable if version > max(known)] if known else [tag for tag, _ in stable[:1]]
+
+
+@dataclass(frozen=True)
+class _Term:
+    admits: Callable[[Version], bool]
+    bounds: tuple[Version, Version]
+
+    @property
+    def names_prerelease(self) -> bool:
+        return bool(self.bounds[0].prerelease)
+
+
+class Constraint:
+    """Groups joined by `||`, each of terms that must all hold. Raises ValueError for text that is none."""
+
+    def __init__(self, text: str) -> None:
+        if len(text) > 1000:
+            raise ValueError("it is longer than 1,000 characters")
+        self._groups = [_group(part.strip()) for part in text.split("||")]
+
+    def admits(self, version: Version) -> bool:
+        return any(
+            all(term.admits(version) for term in group)
+            and (not version.prerelease or any(term.names_prerelease for term in group))
+            for group in self._groups
+        )
+
+    def filter(self, tags: Iterable[str]) -> list[str]:
+        return [tag for tag in tags if (version := parse_version(tag)) is not None and self.admits(version)]
+
+    @property
+    def is_satisfiable(self) -> bool:
+        """Whatever a constraint admits begins at one of its bounds, or just above one."""
+        bounds = [Version(0), *(bound for group in self._groups for term in group for bound in term.bounds)]
+        above = [bound.replace(prerelease=f"{bound.prerelease}.0") for bound in bounds if bound.prerelease]
+        above += [bound.finalize_version() for bound in bounds] + [bound.bump_patch() for bound in bounds]
+        return any(map(self.admits, bounds + above))
+
+
+def _group(text: str) -> list[_Term]:
+    text, terms, position = _RANGE.sub(r">=\1 <=\2", text), [], 0
+    while position < len(text) or not terms:
+        if not (match := _TERM.match(text, position)):
+            raise ValueError(f"{code(text[position:], 40)} is no comparison" if text else "one side of `||` is empty")
+        terms.append(_term(_SYNONYMS.get(match[1], match[1]), match.groups()[1:4], match[5]))
+        position = match.end()
+    return terms
+
+
+def _term(operator: str, parts: tuple[str | None, ...], prerelease: str | None) -> _Term:
+    numbers: list[int] = []
+    for part in parts:
+        if not part or not part.isdigit():
+            break
+        numbers.append(int(part))
+    low = Version(*[*numbers, 0, 0, 0][:3], prerelease=prerelease)
+    kept = len(numbers)
+    if operator == "~":
+        kept = min(kept, 2)
+    elif operator == "^":
+        kept = next((index + 1 for index, number in enumerate(numbers) if number), kept)
+    # Just above everything that starts with the kept numbers, prereleases of the next version excluded.
+    raised = [*numbers[: kept - 1], numbers[kept - 1] + 1] if kept else [10**19]
+    high = Version(*[*raised, 0, 0][:3], prerelease="0")
+    is_exact = len(numbers) == 3 and operator not in ("~", "^")
+
+    def within(version: Version) -> bool:
+        return version == low if is_exact else low <= version < high
+
+    tests: dict[str, Callable[[Version], bool]] = {
+        "!=": lambda version: not within(version),
+        ">": lambda version: version > low and not within(version),
+        ">=": lambda version: version >= low,
+        "<": lambda version: version < low,
+        "<=": lambda version: version < low or within(version),
+    }
+    return _Term(tests.get(operator, within), (low, high))

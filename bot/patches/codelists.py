@@ -1,0 +1,85 @@
+"""Judges an extension's codelists, alone and against the schemas that name them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from bot.core.finding import NOTICE, WARNING, Finding
+from bot.core.names import did_you_mean
+from bot.files.document import dotted, mapping, sequence
+from bot.patches.model import Codelist, Extension, Patch, Standard
+from bot.patches.rules import CodelistInvalid
+from bot.patches.schemas import field_name, subschemas, value_at
+from bot.text import code, codes
+
+
+def check_codelist(codelist: Codelist) -> Iterator[Finding]:
+    file, table = codelist.file, codelist.table
+    assert file
+    # Readers skip empty rows, and fill in cells that a row leaves off.
+    short = {row.line for row in table.rows if row.ragged and len(row.cells) < len(table.header.cells)}
+    for finding in file.faults(CodelistInvalid, (fault for fault in table.faults if fault.cause != "empty-row")):
+        is_short = finding.remote and finding.remote.line in short and "The row has" in finding.message
+        yield replace(finding, severity=WARNING) if is_short else finding
+    lines: dict[str, int] = {}
+    for row in table.rows:
+        value = row.values[0]
+        if not value:
+            yield file.finding(CodelistInvalid, row.line, "The row has no code.", "no code", cause="no code")
+        elif lines.setdefault(value, row.line) != row.line:
+            message = f"The code {code(value)} is repeated from line {lines[value]}. Keep one."
+            yield file.finding(CodelistInvalid, row.line, message, f"repeated {value}")
+    if table.readable and not table.rows:
+        yield file.finding(CodelistInvalid, 1, "The codelist has no codes.", "empty", severity=WARNING)
+
+
+def check_against_base(codelist: Codelist, extension: Extension, core: Standard, below: Standard) -> Iterator[Finding]:
+    """For formats in which a codelist may add to another, remove from it or replace it."""
+    file = codelist.file
+    assert file
+    if not codelist.sign:
+        if codelist.name in core.codelists and codelist.codes != core.codes(codelist.name):
+            message = (
+                f"This replaces the codelist of that name in {core.title}. "
+                f"To add codes to it instead, name the file {code('+' + codelist.name)}."
+            )
+            lost = set(core.codes(codelist.name) or ()) - set(codelist.codes)
+            yield file.finding(CodelistInvalid, 1, message, "replaces", severity=WARNING if lost else NOTICE)
+        return
+    own = Extension("", codelists=[other for other in extension.codelists if not other.sign])
+    base = below.extended([own]).codes(codelist.base_name)
+    if base is None:
+        hint = did_you_mean(codelist.base_name, below.codelists) or " Depend on the extension that defines it."
+        message = f"There is no {code(codelist.base_name)} in {core.title} or the dependencies to apply this to.{hint}"
+        yield file.finding(CodelistInvalid, 1, message, "base")
+        return
+    known = set(base)
+    for row in codelist.table.rows:
+        value = row.values[0]
+        if value and (value in known) == (codelist.sign == "+"):
+            state = "already in" if codelist.sign == "+" else "not in"
+            message = f"The code {code(value)} is {state} {code(codelist.base_name)}. Remove the row."
+            # Adding a code twice harms no data, and happens by itself when the standard adopts the code.
+            severity = WARNING if codelist.sign == "+" else None
+            yield file.finding(CodelistInvalid, row.line, message, f"fits {value}", severity=severity)
+
+
+def check_named_codelists(patch: Patch, extended: Standard) -> Iterator[Finding]:
+    for pointer, written in subschemas(patch.value):
+        field = mapping(value_at(extended.schemas[patch.target], pointer))
+        name = field.get("codelist")
+        if not isinstance(name, str) or written.keys().isdisjoint(("codelist", "enum")):
+            continue
+        listed, who = extended.codes(name), code(field_name(pointer))
+        holder = (*pointer, "items") if "enum" in mapping(field.get("items")) else pointer
+        allowed = mapping(value_at(extended.schemas[patch.target], holder)).get("enum")
+        if listed is None:
+            hint = did_you_mean(name, extended.codelists) or " Add the file and list it, or correct the name."
+            message = f"{who} names the codelist {code(name)}, which does not exist.{hint}"
+            yield patch.file.finding(CodelistInvalid, patch.document.line((*pointer, "codelist")), message, name)
+        elif allowed is not None and all(layer.table.readable for layer in extended.codelists[name]):
+            enum = {str(value) for value in sequence(allowed) if value is not None}
+            lacks, adds = sorted(set(listed) - enum), sorted(enum - set(listed))
+            if parts := [f"{verb} {codes(found)}" for verb, found in (("lacks", lacks), ("adds", adds)) if found]:
+                message = f"The `enum` of {who} disagrees with {code(name)}: it {' and '.join(parts)}. Make them agree."
+                line = patch.document.line((*holder, "enum"))
+                yield patch.file.finding(CodelistInvalid, line, message, f"enum {dotted(pointer)}")

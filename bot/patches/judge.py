@@ -1,0 +1,54 @@
+"""Every check on an extension's patches and codelists, in one call."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from bot.core.finding import Finding, Severity
+from bot.patches.codelists import check_codelist, check_named_codelists
+from bot.patches.lint import check_patch, check_syntax, new_fields
+from bot.patches.model import Extension, Standard
+from bot.patches.refs import Definers, check_refs
+from bot.patches.schemas import field_name
+from bot.remote.reply import Reply
+from bot.text import plural
+
+
+def check_files(extension: Extension) -> Iterator[Finding]:
+    """What can be told without the standard."""
+    for patch in extension.patches:
+        yield from check_syntax(patch)
+    for codelist in extension.codelists:
+        yield from check_codelist(codelist)
+
+
+def check_on_standard(
+    extension: Extension,
+    dependencies: Sequence[Extension],
+    core: Standard,
+    *,
+    overwriting: Severity,
+    fetched: Mapping[str, Reply],
+    definers: Definers,
+) -> Iterator[Finding]:
+    below = core.extended(dependencies)
+    extended = below.extended([extension])
+    # A name may be missing only because a file is, and that has a finding of its own.
+    has_patches = all(p.document.readable for other in (*dependencies, extension) for p in other.patches)
+    has_all = all(other.complete for other in dependencies)
+    for patch in extension.patches:
+        if patch.target in core.schemas:
+            yield from check_patch(patch, core, below, overwriting)
+            if has_all and has_patches:
+                yield from check_refs(patch, extended, fetched, definers)
+            if has_all and extension.complete:
+                yield from check_named_codelists(patch, extended)
+
+
+def additions(extension: Extension, below: Standard | None) -> dict[str, list[str]]:
+    """The fields and codes that an extension adds, for its card."""
+    schemas = below.schemas if below else {}
+    fields = [field_name(at) for patch in extension.patches for at in new_fields(patch, schemas.get(patch.target, {}))]
+    lists = []
+    for codelist in extension.codelists:
+        shown = ", ".join(codelist.codes) if len(codelist.codes) <= 6 else plural(len(codelist.codes), "code")
+        lists.append(f"{codelist.name}: {shown}")
+    return {"Fields": list(dict.fromkeys(fields)), "Codelists": lists}

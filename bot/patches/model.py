@@ -1,0 +1,118 @@
+"""A standard and its extensions, as the checks on patches see them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+from bot.core.reading import RemoteFile
+from bot.files.document import Document, mapping
+from bot.files.json_file import read_json
+from bot.files.source import decode
+from bot.files.table import Table
+from bot.patches.schemas import Schema, merge
+
+_LARGEST_MEMOISED = 100_000
+
+
+def parse_json(data: bytes) -> Document:
+    """Versions of an extension share most files, and a worker sees the same ones again and again."""
+    return (_parse_json if len(data) <= _LARGEST_MEMOISED else _parse_json.__wrapped__)(data)
+
+
+@lru_cache(maxsize=256)
+def _parse_json(data: bytes) -> Document:
+    return read_json(decode("", data))
+
+
+@dataclass(frozen=True)
+class Codelist:
+    """`name` may start with `+` or `-`, to add codes to another list or remove codes from it."""
+
+    name: str
+    data: bytes
+    file: RemoteFile | None = None
+
+    @cached_property
+    def table(self) -> Table:
+        return Table(decode(self.name, self.data), ["Code"], open_ended=True)
+
+    @cached_property
+    def codes(self) -> list[str]:
+        return [row.values[0] for row in self.table.rows if row.values[0]]
+
+    @property
+    def sign(self) -> str:
+        return self.name[0] if self.name.startswith(("+", "-")) else ""
+
+    @property
+    def base_name(self) -> str:
+        return self.name.removeprefix(self.sign)
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A merge patch for the standard's schema named `target`."""
+
+    target: str
+    document: Document
+    file: RemoteFile
+
+    @cached_property
+    def value(self) -> Schema:
+        # The standard chooses the draft and its own address; an extension must not overwrite them.
+        return {k: v for k, v in mapping(self.document.value).items() if k not in ("$schema", "$id", "id")}
+
+
+@dataclass
+class Extension:
+    """`complete` is false if any of its files could not be had, so that absence proves nothing."""
+
+    key: str
+    patches: list[Patch] = field(default_factory=list)
+    codelists: list[Codelist] = field(default_factory=list)
+    complete: bool = True
+
+
+@dataclass(frozen=True)
+class Standard:
+    """One version of a standard, perhaps with extensions applied. `address` matches its schemas' published folder."""
+
+    title: str
+    schemas: Mapping[str, Schema]
+    codelists: Mapping[str, tuple[Codelist, ...]]
+    address: re.Pattern[str]
+
+    def schema_named_by(self, url: str) -> str | None:
+        folder, _, name = url.rpartition("/")
+        return name if name in self.schemas and (not folder or self.address.fullmatch(folder)) else None
+
+    def codes(self, name: str) -> list[str] | None:
+        """A codelist's codes after every addition and removal, or None if there is no such list."""
+        if name not in self.codelists:
+            return None
+        codes: dict[str, None] = {}
+        for layer in self.codelists[name]:
+            if layer.sign == "-":
+                for removed in layer.codes:
+                    codes.pop(removed, None)
+            else:
+                codes |= dict.fromkeys(layer.codes)
+        return list(codes)
+
+    def extended(self, extensions: Iterable[Extension]) -> "Standard":
+        schemas, codelists = dict(self.schemas), dict(self.codelists)
+        for extension in extensions:
+            for patch in extension.patches:
+                if patch.target in schemas:
+                    schemas[patch.target] = merge(schemas[patch.target], patch.value)
+            for codelist in sorted(extension.codelists, key=lambda codelist: bool(codelist.sign)):
+                if not codelist.sign:
+                    codelists[codelist.name] = (codelist,)
+                elif codelist.base_name in codelists:
+                    codelists[codelist.base_name] += (codelist,)
+        return Standard(self.title, schemas, codelists, self.address)
+
+
+def is_draft4(schema: Schema) -> bool:
+    return "draft-04" in str(schema.get("$schema", "draft-04"))

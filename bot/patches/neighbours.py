@@ -1,0 +1,71 @@
+"""The footprints of a registry's other extensions, fetched only when they may have changed."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from bot.core.finding import NOTICE, Finding, Place
+from bot.patches.conflicts import Footprint, Index
+from bot.patches.rules import ExtensionConflict
+from bot.remote.visit import Visit
+from bot.text import codes
+
+MAX_AGE = 3600
+
+
+@dataclass
+class Neighbours:
+    """`addresses` maps each extension's key to what identifies its files. `load` gives None if a host is silent."""
+
+    visit: Visit
+    addresses: Mapping[str, str]
+    load: Callable[[str], Awaitable[Footprint | None]]
+    footprints: dict[str, Footprint] = field(default_factory=dict)
+    unknown: list[str] = field(default_factory=list)
+    _current: set[str] = field(default_factory=set)
+
+    async def gather(self, at_hand: Collection[str] = ()) -> None:
+        """Take recent footprints from the cache, and fetch the rest. Those `at_hand` are being fetched anyway."""
+        oldest, stale = time.time() - MAX_AGE, []
+        cached = self.visit.recall("footprint", list(self.addresses.values()))
+        for key, data in zip(self.addresses, cached, strict=True):
+            at = 0.0
+            if data:
+                at, self.footprints[key] = _decode(data)
+            if at < oldest or key in at_hand or self.visit.revalidate:
+                stale.append(key)
+        await self.refresh(stale)
+
+    async def index(self, own: Sequence[Footprint], at_hand: Collection[str]) -> Index:
+        """An index of the names that `own` define, in which every neighbour that disagrees is up to date."""
+        await self.gather(at_hand)
+        names = {name for footprint in own for name in footprint.defines}
+        index = Index(self.footprints, names)
+        rivals = [rival for footprint in own for _, rival, _ in index.disagreements(footprint, lambda key: True)]
+        return Index(self.footprints, names) if await self.refresh(rivals) else index
+
+    async def refresh(self, keys: Collection[str]) -> bool:
+        """Ask the hosts about these now, so that no finding rests on a cached footprint. Tells if any was due."""
+        due = [key for key in dict.fromkeys(keys) if key not in self._current]
+        self._current.update(due)
+        for key, found in zip(due, await asyncio.gather(*map(self.load, due)), strict=True):
+            if found is not None:
+                self.footprints[key] = found
+                self.visit.remember("footprint", self.addresses[key], b"%d %b" % (time.time(), found.encode()))
+            elif key not in self.footprints:
+                self.unknown.append(key)
+        return bool(due)
+
+    def gaps(self, place: Place) -> list[Finding]:
+        """Another entry's silent host must neither hold up this one nor go unmentioned."""
+        others = [key for key in self.unknown if key != place.entry]
+        message = f"This could not be compared with {codes(others)}, whose host gave no answer."
+        return [ExtensionConflict.at(place, message, "not compared", severity=NOTICE)] if others else []
+
+
+@lru_cache(maxsize=16384)
+def _decode(data: bytes) -> tuple[float, Footprint]:
+    at, _, encoded = data.partition(b" ")
+    return float(at), Footprint.decode(encoded)
