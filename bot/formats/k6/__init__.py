@@ -1,0 +1,41 @@
+"""The k6 extension registry: a YAML list of Go modules, completed from their forges."""
+
+from bot.core import rules as shared
+from bot.core.registry import Format, Registry
+from bot.files.tree import Files
+from bot.formats.k6.layout import SOURCES, Options
+from bot.formats.k6.rules import K6_RULES
+
+
+def _detect(files: Files) -> bool:
+    # Other tools use the name `registry.yaml` too.
+    return any(files.peek(name, "module") and files.peek(name, "k6", "tier", "outputs") for name in SOURCES)
+
+
+def _load() -> type[Registry]:
+    from bot.formats.k6.registry import K6Registry
+
+    return K6Registry
+
+
+FORMAT = Format(
+    name="k6",
+    title="k6",
+    subfolders=(),
+    owns=SOURCES.__contains__,
+    detect=_detect,
+    options=Options,
+    rules=(
+        *shared.SHARED_RULES,
+        *K6_RULES,
+        shared.NameSimilar,
+        shared.MissingVersion,
+        shared.NeedsApproval,
+        shared.FrozenChanged,
+        shared.RepositoryMoved,
+        shared.RepositoryArchived,
+    ),
+    load=_load,
+    landmarks=SOURCES,
+    values=("version", "description", "imports", "outputs", "subcommands", "tier"),
+)

@@ -1,0 +1,75 @@
+"""`registry.json`: the source with defaults and the forges' metadata filled in."""
+
+import asyncio
+import os
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from bot.core.registry import Built
+from bot.files.document import Document
+from bot.files.source import Source
+from bot.formats.k6 import compliance
+from bot.formats.k6.facts import Facts, fetch_facts
+from bot.formats.k6.layout import SOURCE_V2, Options
+from bot.formats.k6.modules import K6_MODULE, for_major, is_k6
+from bot.formats.k6.published import published_files
+from bot.formats.k6.source import Item
+from bot.remote.reply import Reply
+from bot.remote.visit import Visit
+from bot.text import code
+
+
+async def build(sources: Mapping[str, Sequence[Item]], options: Options, visit: Visit) -> Built:
+    built, epoch = Built(notes=[compliance.NEVER_RUN]), os.environ.get("SOURCE_DATE_EPOCH", "")
+    now = int(epoch if epoch.isdecimal() else time.time())
+    for name, items in sources.items():
+        if not any(is_k6(item.module) for item in items):
+            items = [*items, _k6_itself(name)]
+        records = []
+        for item, facts in zip(
+            items, await asyncio.gather(*(fetch_facts(visit, i, paths=True) for i in items)), strict=True
+        ):
+            if isinstance(facts, Reply):
+                # Publishing without it would silently drop its versions.
+                raise facts.error(f"Nothing was built. The metadata of {code(item.module)}")
+            records.append(_record(facts, options, built))
+        folder = "v2/" if name == SOURCE_V2 else ""
+        built.files |= {folder + path: data for path, data in published_files(records, now * 1000).items()}
+    return built
+
+
+def _k6_itself(source: str) -> Item:
+    module = for_major(K6_MODULE, 2 if source == SOURCE_V2 else 1)
+    entry = {"module": module, "imports": ["k6"], "tier": "official"}
+    return Item(Document(Source(source), [entry], []), 0)
+
+
+def _record(facts: Facts, options: Options, built: Built) -> dict[str, Any]:
+    item, info = facts.item, facts.info
+    owner, _, name = info.repository.project.rpartition("/")
+    repository: dict[str, Any] = {
+        "owner": owner,
+        "name": name,
+        "url": info.repository.url,
+        "homepage": info.homepage or info.repository.url,
+        "description": info.description,
+        "license": info.license,
+        "topics": list(info.topics),
+        "public": True,
+        "archived": info.archived,
+    }
+    record = {"tier": "community", "description": info.description} | item.value
+    record |= {"versions": facts.versions, "compliance": None}
+    if not is_k6(item.module):
+        repository |= {"stars": info.stars, "timestamp": info.timestamp, "clone_url": info.clone_url}
+        result = compliance.assess(facts, options)
+        built.findings += compliance.gaps(facts, result)
+        graded = {"level": result.level, "grade": result.grade} if options.compliance_grades else {}
+        record["compliance"] = {version: {"issues": result.issues, **graded} for version in facts.versions[:1]}
+    return _compact(record | {"repo": _compact(repository)})
+
+
+def _compact(record: Mapping[str, Any]) -> dict[str, Any]:
+    """As Go writes a struct: keys in order, and zero values left out."""
+    return {key: value for key, value in sorted(record.items()) if value}

@@ -1,0 +1,19 @@
+"""The names of the registry's files, and the format's options."""
+
+from dataclasses import dataclass
+
+SOURCE = "registry.yaml"
+SOURCE_V2 = "registry-v2.yaml"
+SOURCES = (SOURCE, SOURCE_V2)
+TIERS = ("community", "official")
+FEATURES = {"imports": "import", "outputs": "output", "subcommands": "subcommand"}
+
+_GNU = tuple(f"{name}-3.0{suffix}" for name in ("AGPL", "GPL", "LGPL") for suffix in ("", "-only", "-or-later"))
+
+
+@dataclass(frozen=True)
+class Options:
+    """Options for a k6 registry. Without `compliance_grades`, `build` writes only each extension's `issues`."""
+
+    licenses: tuple[str, ...] = ("MIT", "Apache-2.0", "BSD-2-Clause", "BSD-3-Clause", *_GNU)
+    compliance_grades: bool = True

@@ -1,0 +1,94 @@
+"""The registry's five lint checks, and that each listed version is a tag."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from bot.core.finding import ERROR, Finding
+from bot.core.reading import RemoteFile, unverified
+from bot.core.repositories import repository_findings
+from bot.core.rules import BaseUrlUnreachable, MissingVersion
+from bot.core.versions import newest_first
+from bot.files.edits import Fix
+from bot.formats.k6.facts import Facts
+from bot.formats.k6.layout import Options
+from bot.formats.k6.modules import is_k6, path_problem
+from bot.formats.k6.rules import LicenseUnaccepted, ModuleInvalid, TopicMissing, VersionUntagged
+from bot.formats.k6.source import Item
+from bot.formats.k6.source_checks import matches_none
+from bot.remote.forges import Repository
+from bot.remote.reply import Reply
+from bot.text import code, codes
+
+
+def lookup_failure(item: Item, reply: Reply) -> Finding:
+    if reply.transient:
+        return unverified(item.place("module"), reply)
+    message = f"There is no public repository for {code(item.module)}: {reply.describe()}. Check the module path."
+    return BaseUrlUnreachable.at(item.place("module"), message)
+
+
+def is_accepted(licence: str, options: Options) -> bool:
+    return licence.lower() in map(str.lower, options.licenses)
+
+
+def lint(facts: Facts, options: Options) -> Iterator[Finding]:
+    item, info, place = facts.item, facts.info, facts.item.place("module")
+    yield from _versions(facts)
+    if is_k6(item.module) or item.repository is None:
+        return
+    old = f"{item.repository.host}/{item.repository.project}"
+
+    def renamed(now: Repository) -> tuple[str, Fix | None]:
+        module = f"{now.host}/{now.project}{item.module.removeprefix(old)}"
+        # Go goes by the path in go.mod, so the entry can follow a move only once that has.
+        follows = facts.go_mod is None or facts.go_mod.module == module
+        return f"module: {module}", item.replace(module, "module") if follows else None
+
+    yield from repository_findings(place, item.repository, info, renamed, archived_severity=ERROR)
+    yield from _go_mod(facts)
+    if not is_accepted(info.license, options):
+        known = info.license not in ("", "NOASSERTION")
+        found = f"is under {code(info.license)}" if known else "has no licence that its forge recognises"
+        message = f"The repository {found}. The registry accepts {codes(options.licenses, most=6, last='or')}."
+        yield LicenseUnaccepted.at(place, message, info.license)
+    if "xk6" not in info.topics:
+        near = " It has `k6`, which is not the same." if "k6" in info.topics else ""
+        message = f"The repository lacks the topic `xk6`, by which extensions are found.{near} Add it in its settings."
+        yield TopicMissing.at(place, message)
+
+
+def _versions(facts: Facts) -> Iterator[Finding]:
+    item = facts.item
+    for tag in (tag for tag in item.versions if tag not in facts.tags):
+        newest = newest_first(facts.tags)[:1]
+        hint = f" The newest tag is {codes(newest)}." if newest else ""
+        message = f"{code(tag)} is no tag of {code(facts.info.repository.project)}, so it cannot be built.{hint}"
+        yield VersionUntagged.at(item.place_of("versions", tag), f"{message} Release it first.", tag)
+    if item.lists_versions or facts.versions:
+        return
+    if not facts.released:
+        message = "The repository has no versioned release, so there is nothing to build. Release one, as `v0.1.0`."
+        yield MissingVersion.at(item.place("module"), message)
+    elif item.constraint and item.constraint.is_satisfiable:
+        yield matches_none(item, newest_first(facts.released))
+
+
+def _go_mod(facts: Facts) -> Iterator[Finding]:
+    item, reply, place = facts.item, facts.go_mod_reply, facts.item.place("module")
+    if reply is None:
+        return
+    file = RemoteFile(place, "go.mod", reply.url)
+    if reply.transient:
+        yield unverified(place, reply)
+    elif not reply.ok:
+        yield ModuleInvalid.at(place, f"{reply.describe()}, so the repository is no Go module. Add one.", "go.mod")
+    elif facts.go_mod is None:
+        yield file.finding(ModuleInvalid, 1, "It has no `module` line, so Go cannot read it.")
+    elif (declared := facts.go_mod.module) != item.module:
+        message = (
+            f"At {code(facts.ref)} it declares the module {code(declared)}, so Go refuses to fetch it as "
+            f"{code(item.module)}. Register that path, or correct `go.mod` and release again."
+        )
+        line = reply.body.count(b"\n", 0, max(reply.body.find(declared.encode()), 0)) + 1
+        fix = None if path_problem(declared) else item.replace(declared, "module")
+        yield replace(file.finding(ModuleInvalid, line, message, declared), fix=fix)

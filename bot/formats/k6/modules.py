@@ -1,0 +1,78 @@
+"""Go module paths, and `go.mod`."""
+
+import re
+from typing import NamedTuple
+
+from bot.remote.forges import GITHUB, GITLAB, Repository
+from bot.text import code
+
+K6_MODULE = "go.k6.io/k6"
+_MAJOR = re.compile(r"/v(\d{1,9})$")
+_ELEMENT = re.compile(r"[\w~-](?:[\w.~-]*[\w~-])?", re.ASCII)
+
+
+class GoMod(NamedTuple):
+    module: str
+    has_replace: bool
+    k6_major: int
+
+
+def without_major(module: str) -> str:
+    return _MAJOR.sub("", module)
+
+
+def major_of(module: str) -> int:
+    """The major version that the path is for. Versions 0 and 1 share a path."""
+    suffix = _MAJOR.search(module)
+    return int(suffix[1]) if suffix else 1
+
+
+def for_major(module: str, major: int) -> str:
+    return without_major(module) + (f"/v{major}" if major > 1 else "")
+
+
+def is_k6(module: str) -> bool:
+    return without_major(module) == K6_MODULE
+
+
+def tidied(module: str) -> str:
+    """The path that a pasted URL or `go get` argument stands for."""
+    path = re.sub(r"^(?:https?://(?:www\.)?|git@)|(?:\.git)?/*(?:@.*)?$", "", module.strip()[:500]).replace(":", "/", 1)
+    host, slash, rest = re.sub("/+", "/", path).partition("/")
+    return re.sub(r"/v[01]$", "", host.lower() + slash + rest)
+
+
+def path_problem(module: str) -> str:
+    """Why the registry cannot use this path, or "". The text completes "The module path …"."""
+    if tidied(module) != module:
+        return "has a scheme, suffix or spelling that Go does not allow in one"
+    if odd := [element for element in module.split("/") if not _ELEMENT.fullmatch(element)]:
+        return f"has the part {code(odd[0])}, but Go allows only letters, digits and `-._~`, with no dot at either end"
+    if repository_of(module) is None:
+        return "must be `github.com/OWNER/REPO` or `gitlab.com/PATH`: the registry's metadata comes from those two"
+    return ""
+
+
+def repository_of(module: str) -> Repository | None:
+    if is_k6(module):
+        return Repository(GITHUB, "grafana/k6")
+    host, *parts = without_major(module).split("/")
+    if host not in (GITHUB, GITLAB) or len(parts) < 2 or not all(map(_ELEMENT.fullmatch, parts)):
+        return None
+    return Repository(host, "/".join(parts[:2] if host == GITHUB else parts))
+
+
+def go_mod_paths(module: str) -> list[str]:
+    """Where in its repository a module's `go.mod` may be. A major version may have a folder of its own."""
+    repository = repository_of(module)
+    prefix = f"{repository.host}/{repository.project}" if repository else module
+    folders = (path.removeprefix(prefix) if path.startswith(prefix) else "" for path in (module, without_major(module)))
+    return list(dict.fromkeys(f"{folder}/go.mod".lstrip("/") for folder in folders))
+
+
+def parse_go_mod(data: bytes) -> GoMod | None:
+    text = re.sub(r"//.*", "", data[:1_000_000].decode("utf-8-sig", errors="replace"))
+    module = re.search(r'^[ \t]*module[ \t]*(?:\(\s*)?["`]?([^\s"`()]+)', text, re.MULTILINE)
+    k6 = re.search(r"go\.k6\.io/k6(?:/v(\d{1,9}))?[ \t]+v", text)
+    has_replace = bool(re.search(r"^[ \t]*replace\b", text, re.MULTILINE))
+    return GoMod(module[1], has_replace, int(k6[1] or 1) if k6 else 0) if module else None

@@ -1,0 +1,101 @@
+"""From a link to the YAML that would register it."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from bot.core.registry import Proposal
+from bot.core.versions import newest_first
+from bot.errors import UserError
+from bot.files.document import Document
+from bot.files.edits import Edit, Fix
+from bot.files.yaml_file import scalar
+from bot.formats.k6.discover import Discovered, discover
+from bot.formats.k6.facts import fits_module, published
+from bot.formats.k6.layout import FEATURES, SOURCE, SOURCE_V2
+from bot.formats.k6.modules import is_k6, major_of
+from bot.formats.k6.source import Item, is_semver, items_of
+from bot.remote import metadata
+from bot.remote.visit import Visit
+from bot.text import code
+
+
+async def draft_entry(visit: Visit, found: Discovered, values: Mapping[str, str], *, pinned: bool) -> dict[str, Any]:
+    """With `pinned`, the entry lists the version that was asked for, or else the newest."""
+    description, versions = "", [found.site.ref] if found.site.date and is_semver(found.site.ref) else []
+    if repository := found.site.repository:
+        try:
+            description = (await metadata.repository_info(visit, repository)).description
+            tags = [r.tag for r in await published(visit, repository) if is_semver(r.tag)] if pinned else []
+        except metadata.LookupFailed as failure:
+            raise failure.reply.error("The repository") from None
+        fitting = newest_first(tag for tag in tags if fits_module(tag, found.module))
+        versions = versions or sorted(fitting, key=lambda tag: "-" in tag)[:1]
+    given = {key: re.split(r"[,\s]+", values[key].strip()) for key in FEATURES if key in values}
+    entry = {
+        "module": found.module,
+        "description": " ".join(values.get("description", description).split()),
+        "tier": values.get("tier", "community"),
+        **(found.features | given),
+        "versions": versions if pinned else [],
+    }
+    return {key: value for key, value in entry.items() if value}
+
+
+async def propose(documents: Mapping[str, Document], visit: Visit, url: str, values: Mapping[str, str]) -> Proposal:
+    found = await discover(visit, url, values.get("version", ""))
+    major = major_of(found.module) if is_k6(found.module) else found.go_mod.k6_major
+    document = documents[SOURCE_V2 if major == 2 and SOURCE_V2 in documents else SOURCE]
+    items, source = items_of(document), document.source
+    tag = found.site.ref if found.site.date and is_semver(found.site.ref) else ""
+    for item in (item for item in items if item.module.lower() == found.module.lower()):
+        if not tag or not item.lists_versions or tag in item.versions:
+            return Proposal(item.module)
+        return Proposal(item.module, {source.path: source.fixed([_with_version(item, tag)])})
+    pinned = 2 * sum(item.lists_versions for item in items) >= len(items)
+    entry = await draft_entry(visit, found, values, pinned=pinned)
+    missing = {} if "description" in entry else {"description": "a short description"}
+    if entry.keys().isdisjoint(FEATURES):
+        missing["imports"] = (
+            "the import path that it registers, such as `k6/x/name` (or else `outputs` or `subcommands`)"
+        )
+    return Proposal(found.module, {source.path: source.fixed([_appended(document, items, entry)])}, True, missing)
+
+
+def _prefix(document: Document, offset: int) -> str:
+    source = document.source
+    return source.text[source.line_starts[source.line_of(offset) - 1] : offset]
+
+
+def _with_version(item: Item, tag: str) -> Fix:
+    """Adds a version in the list's own order and style."""
+    document, listed = item.document, item.value["versions"]
+    descending = len(item.versions) > 1 and item.versions == newest_first(item.versions)
+    ordered = newest_first([*item.versions, tag])[:: 1 if descending else -1]
+    following = ordered[ordered.index(tag) + 1 :][:1]
+    pointer = (item.index, "versions", listed.index(following[0]) if following else len(listed) - 1)
+    if pointer not in document.spans:
+        raise UserError(f"The versions of {code(item.module)} are an alias, so {code(tag)} has to be added by hand.")
+    span, text = document.spans[pointer], scalar(tag, document.written(pointer))
+    if not re.fullmatch(r"\s*-\s+", prefix := _prefix(document, span.start)):
+        return Fix((Edit(span.start, span.start, f"{text}, ") if following else Edit(span.end, span.end, f", {text}"),))
+    line = document.source.line_of(span.start)
+    return Fix((document.source.insertion(document.source.span_of(line, line)[0 if following else 1], prefix + text),))
+
+
+def _appended(document: Document, items: Sequence[Item], entry: Mapping[str, Any]) -> Fix:
+    source, whole = document.source, document.spans.get(())
+    is_flow = document.written(()).startswith("[")
+    if is_flow and items:
+        raise UserError(f"{code(source.path)} is written in flow style, so the entry has to be added by hand.")
+    indent = _prefix(document, whole.start) if whole and items else ""
+    quoted = next((document.written((i.index, "versions", 0)) for i in reversed(items) if i.lists_versions), "")
+    lines = []
+    for key, value in entry.items():
+        if isinstance(value, list):
+            lines += [f"  {key}:", *(f"    - {scalar(name, quoted if key == 'versions' else '')}" for name in value)]
+        else:
+            lines.append(f"{' ' if lines else '-'} {key}: {scalar(value)}")
+    gap = "\n" if items and not source.text.endswith(source.newline * 2) else ""
+    appended = source.insertion(len(source.text), gap + "\n".join(indent + line for line in lines))
+    return Fix((Edit(whole.start, whole.end, ""), appended) if whole and is_flow else (appended,))

@@ -1,0 +1,82 @@
+"""An entry of the YAML source, read leniently: what the schema refuses is reported there, and skipped here."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from semver import Version
+
+from bot.core.finding import Place
+from bot.core.registry import Claim, Entry
+from bot.core.versions import Constraint
+from bot.files.document import Document, mapping, sequence, string, strings
+from bot.files.edits import Fix
+from bot.formats.k6.layout import FEATURES
+from bot.formats.k6.modules import repository_of, tidied
+from bot.remote.forges import Repository
+
+
+def is_semver(tag: str) -> bool:
+    return len(tag) < 100 and Version.is_valid(tag.removeprefix("v"))
+
+
+@dataclass(frozen=True)
+class Item:
+    document: Document
+    index: int
+
+    @property
+    def value(self) -> dict[str, Any]:
+        return mapping(self.document.value[self.index])
+
+    @cached_property
+    def module(self) -> str:
+        return tidied(string(self.value.get("module")))
+
+    @property
+    def repository(self) -> Repository | None:
+        return repository_of(self.module)
+
+    @property
+    def is_official(self) -> bool:
+        return bool(self.value.get("tier") == "official")
+
+    @property
+    def versions(self) -> list[str]:
+        return [tag for tag in strings(self.value.get("versions")) if tag.startswith("v") and is_semver(tag)]
+
+    @property
+    def lists_versions(self) -> bool:
+        return bool(self.value.get("versions"))
+
+    @cached_property
+    def constraint(self) -> Constraint | None:
+        try:
+            return Constraint(text) if (text := string(self.value.get("constraints")).strip()) else None
+        except ValueError:
+            return None
+
+    def admitted(self, versions: list[str]) -> list[str]:
+        return self.constraint.filter(versions) if self.constraint else versions
+
+    def place(self, *pointer: str | int) -> Place:
+        return Place(self.document.source.path, self.document.line((self.index, *pointer)), self.module or None)
+
+    def place_of(self, key: str, value: str) -> Place:
+        listed = sequence(self.value.get(key))
+        return self.place(key, listed.index(value)) if value in listed else self.place(key)
+
+    def replace(self, value: str, *pointer: str | int, safe: bool = False) -> Fix | None:
+        return self.document.replace((self.index, *pointer), value, safe=safe)
+
+    @cached_property
+    def entry(self) -> Entry:
+        path = self.document.source.path
+        claims = [Claim("module", self.module.lower(), path)]
+        claims += [Claim(kind, name, path) for key, kind in FEATURES.items() for name in strings(self.value.get(key))]
+        return Entry(self.module, self.place("module"), json.dumps(self.value, sort_keys=True), tuple(claims))
+
+
+def items_of(document: Document) -> list[Item]:
+    return [Item(document, index) for index in range(len(sequence(document.value)))]

@@ -1,0 +1,132 @@
+"""What the YAML source shows by itself, and against its base."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from bot.core.finding import WARNING, Finding, Place
+from bot.core.names import duplicates, look_alikes
+from bot.core.reading import fault_findings
+from bot.core.registry import Claim, IsNew
+from bot.core.rules import EntryRemoved, FieldInvalid, FileSyntax, NeedsApproval
+from bot.core.validation import Violation, packaged_validator, violations
+from bot.core.versions import Constraint, parse_version
+from bot.files.document import Document, string, strings
+from bot.formats.k6.layout import FEATURES
+from bot.formats.k6.modules import for_major, is_k6, major_of, path_problem, without_major
+from bot.formats.k6.rules import ConstraintInvalid, ModuleInvalid
+from bot.formats.k6.source import Item
+from bot.text import code, codes
+
+
+def check_source(document: Document, items: Sequence[Item], is_new: IsNew) -> Iterator[Finding]:
+    path = document.source.path
+    yield from fault_findings(path, document.faults)
+    if document.readable and not isinstance(document.value, list):
+        message = "The file must be a list of entries, each starting with `- module:`."
+        yield FileSyntax.at(Place(path, 1), message, "list", blocking=True)
+    for item in items:
+        yield from _fields(item)
+        yield from _module(item)
+        yield from _constraint(item)
+    named = {item.entry.place: item for item in items if item.module}
+
+    def place_of(place: Place, claim: Claim) -> Place:
+        return named[place].place_of(f"{claim.kind}s", claim.name) if claim.kind != "module" else place
+
+    yield from duplicates([item.entry for item in items if item.module], is_new, place_of)
+
+
+def _fields(item: Item) -> Iterator[Finding]:
+    checker = packaged_validator(__package__, "entry.schema.json")
+    found = violations(checker, item.document.value[item.index], "An entry")
+    for violation in found:
+        better = violation.better or _better(violation)
+        hint = f" Did you mean {code(better)}?" if better and not violation.better else ""
+        fix = violation._replace(better=better).fix(item.document, (item.index,))
+        yield FieldInvalid.at(item.place(*violation.pointer), violation.message + hint, violation.subject, fix=fix)
+    is_misspelt = any(violation.better in FEATURES for violation in found)
+    if item.value and not is_misspelt and not any(item.value.get(key) for key in FEATURES):
+        message = "The entry has no `imports`, `outputs` or `subcommands`, so k6 can never select it. Add one."
+        yield FieldInvalid.at(item.place(), message, "features")
+    if "k6" in strings(item.value.get("imports")) and not is_k6(item.module):
+        message = "The import `k6` belongs to k6 itself. An extension's imports start with `k6/x/`."
+        yield FieldInvalid.at(item.place_of("imports", "k6"), message, "import k6")
+    for key in ("repo", "compliance"):
+        if key in item.value:
+            message = f"{code(key)} is filled in when the registry is built, which overwrites this. Remove it."
+            yield FieldInvalid.at(item.place(key), message, key, severity=WARNING)
+
+
+def _better(violation: Violation) -> str | None:
+    value = string(violation.value)
+    if violation.pointer[:1] == ("versions",) and (version := parse_version(value.lower())):
+        return f"v{version}"
+    if violation.pointer[:1] == ("imports",) and (name := re.fullmatch(r"(?:k6/|x/|xk6-)?([\w-]+)", value)):
+        return f"k6/x/{name[1]}"
+    return None
+
+
+def _module(item: Item) -> Iterator[Finding]:
+    written = string(item.value.get("module"))
+    if written and (problem := path_problem(written)):
+        is_mendable = not path_problem(item.module)
+        message = f"The module path {code(written)} {problem}." + (f" Use {code(item.module)}." if is_mendable else "")
+        fix = item.replace(item.module, "module", safe=True) if is_mendable else None
+        yield ModuleInvalid.at(item.place("module"), message, written, fix=fix)
+    for tag in item.versions if written else ():
+        version = parse_version(tag)
+        if version and max(version.major, 1) != major_of(item.module) and version.build != "incompatible":
+            message = (
+                f"Go cannot fetch {code(tag)} of {code(item.module)}: that version belongs to the module "
+                f"{code(for_major(item.module, version.major))}. List it under that path."
+            )
+            yield ModuleInvalid.at(item.place_of("versions", tag), message, tag, cause=f"{item.module} {version.major}")
+
+
+def _constraint(item: Item) -> Iterator[Finding]:
+    text, place = string(item.value.get("constraints")).strip(), item.place("constraints")
+    if not text:
+        return
+    try:
+        constraint = Constraint(text)
+    except ValueError as error:
+        yield ConstraintInvalid.at(place, f"{code(text)} is not a constraint: {error}.", text)
+        return
+    if not constraint.is_satisfiable:
+        terms = re.findall(r"=?\s*v?\d[\w.+-]*", text)
+        better = " || ".join(map(str.strip, terms)) if re.fullmatch(r"[=\w\s,.+-]+", text) else ""
+        remedy = f" Use {code(better)}." if better else " Join alternatives with `||`."
+        message = f'No version can match {code(text)}, because a comma or space means "and".{remedy}'
+        yield ConstraintInvalid.at(place, message, text, fix=item.replace(better, "constraints") if better else None)
+    elif item.versions and not item.admitted(item.versions):
+        yield matches_none(item, item.versions)
+
+
+def matches_none(item: Item, versions: Sequence[str]) -> Finding:
+    text = string(item.value.get("constraints"))
+    message = f"{code(text)} matches none of {codes(versions, most=5)}, so the extension would have no version."
+    return ConstraintInvalid.at(item.place("constraints"), message, text)
+
+
+def compare_items(base: Sequence[Item], head: Sequence[Item]) -> Iterator[Finding]:
+    before = {(item.document.source.path, item.module): item for item in base}
+    for item in (item for item in head if item.module):
+        old = before.get((item.document.source.path, item.module))
+        if item.is_official != bool(old and old.is_official):
+            change = "becomes" if item.is_official else "stops being"
+            message = f"{code(item.module)} {change} official, which only the registry's maintainers can decide."
+            yield NeedsApproval.at(item.place("tier"), message, f"official {item.is_official}")
+        if old and item.lists_versions and (dropped := [tag for tag in old.versions if tag not in item.versions]):
+            message = (
+                f"This removes {codes(dropped)} of {code(item.module)}. Scripts that ask for it will stop building."
+            )
+            yield EntryRemoved.at(old.place_of("versions", dropped[0])._replace(in_base=True), message, str(dropped))
+    known = {without_major(item.module) for item in base}
+    added = {item.entry: _name(item.module) for item in head if item.module and without_major(item.module) not in known}
+    remaining = {item.module for item in head}
+    yield from look_alikes(added, {item.module: _name(item.module) for item in base if item.module in remaining})
+
+
+def _name(module: str) -> str:
+    """What people know an extension by. A fork has the same name under another owner."""
+    return without_major(module).rpartition("/")[2].removeprefix("xk6-")

@@ -1,0 +1,54 @@
+"""The OCDS extension registry: two CSV tables that point at JSON merge patches."""
+
+from bot.core import rules as shared
+from bot.core.registry import Format, Registry
+from bot.files.tree import Files
+from bot.formats.ocds.layout import BUILD, EXTENSIONS, VERSIONS, Options
+from bot.formats.ocds.rules import OCDS_RULES
+from bot.patches.rules import PATCH_RULES
+
+
+def _detect(files: Files) -> bool:
+    # Half a registry is still one, but `extensions.csv` alone is too common a name to go by.
+    both = VERSIONS in files and EXTENSIONS in files
+    return both or files.peek(VERSIONS, "Base URL") or files.peek(EXTENSIONS, "Id,Category,Core")
+
+
+def _load() -> type[Registry]:
+    from bot.formats.ocds.registry import OcdsRegistry
+
+    return OcdsRegistry
+
+
+FORMAT = Format(
+    name="ocds",
+    title="OCDS",
+    subfolders=("build",),
+    owns=(EXTENSIONS, VERSIONS, BUILD).__contains__,
+    detect=_detect,
+    options=Options,
+    rules=(
+        *shared.SHARED_RULES,
+        *PATCH_RULES,
+        *OCDS_RULES,
+        shared.RowOrder,
+        shared.UnknownId,
+        shared.MissingVersion,
+        shared.NameSimilar,
+        shared.UrlForm,
+        shared.DocumentationUnreachable,
+        shared.FrozenChanged,
+        shared.NeedsApproval,
+        shared.MetadataInvalid,
+        shared.FileMissing,
+        shared.DependencyMissing,
+        shared.DependencyCycle,
+        shared.RepositoryMoved,
+        shared.RepositoryArchived,
+        shared.BranchGone,
+        shared.StandardUpdated,
+    ),
+    load=_load,
+    landmarks=(VERSIONS, EXTENSIONS),
+    values=("id", "version", "category", "date", "download"),
+)

@@ -1,0 +1,201 @@
+"""Fetches an extension's files, and those of its dependencies."""
+
+import asyncio
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+from urllib.parse import quote
+
+from bot import limits
+from bot.core.finding import Place
+from bot.core.reading import RemoteFile
+from bot.files.archive import without_top_folder
+from bot.files.document import Document, mapping, string, strings
+from bot.formats.ocds.layout import METADATA, README, SCHEMAS
+from bot.formats.ocds.urls import address_key
+from bot.patches.model import Codelist, Extension, Patch, Standard, parse_json
+from bot.patches.schemas import subschemas
+from bot.patches.standards import fetch_standard
+from bot.remote.forges import parse_link
+from bot.remote.reply import ARCHIVE_LISTING, Reply, archive_listing
+from bot.remote.visit import Visit
+
+_CODELIST = re.compile(r"codelists/[+-]?\w[\w .-]*\.csv")
+_A_WEEK = 7 * 24 * 3600
+
+
+async def core_standard(visit: Visit, version: str) -> Standard | Reply:
+    return await fetch_standard(
+        visit,
+        f"https://codeload.github.com/open-contracting/standard/zip/{version.replace('.', '__')}",
+        title=f"OCDS {version}",
+        schemas=SCHEMAS,
+        address=r"https?://standard\.open-contracting\.org/(?:schema/[\d_]+|(?:latest|[\d.]+)/\w\w)",
+        max_age=_A_WEEK,
+        placeholders={"{{version}}": version.rpartition(".")[0], "{{lang}}": "en"},
+    )
+
+
+def in_english(value: Any) -> str:
+    """A field of `extension.json`, from today's form or the older one."""
+    texts = mapping(value)
+    return string(value) or string(texts.get("en", next(iter(texts.values()), "")))
+
+
+def is_patch_or_codelist(name: str) -> bool:
+    return name in SCHEMAS or bool(_CODELIST.fullmatch(name))
+
+
+@dataclass
+class Contents:
+    """What was fetched of one version. `files` holds a reply for each name that was asked for."""
+
+    place: Place
+    base_url: str
+    files: dict[str, Reply] = field(default_factory=dict)
+    download: Reply | None = None
+
+    def url(self, name: str) -> str:
+        return self.base_url + quote(name, safe="/+")
+
+    def file(self, name: str) -> RemoteFile:
+        return RemoteFile(self.place, name, self.url(name))
+
+    async def fetch(self, visit: Visit, names: list[str]) -> None:
+        names = [name for name in dict.fromkeys(names) if name not in self.files]
+        names = names[: max(limits.EXTENSION_FILES - len(self.files), 0)]
+        replies = await asyncio.gather(*(visit.get(self.url(name)) for name in names))
+        self.files |= zip(names, replies, strict=True)
+
+    @cached_property
+    def document(self) -> Document:
+        return parse_json(self.files[METADATA].body)
+
+    @property
+    def is_extension(self) -> bool:
+        return self.files[METADATA].ok and isinstance(self.document.value, dict)
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        return mapping(self.document.value)
+
+    @cached_property
+    def listed(self) -> list[str]:
+        codelists = (f"codelists/{name}" for name in strings(self.metadata.get("codelists")))
+        return list(filter(is_patch_or_codelist, dict.fromkeys([*strings(self.metadata.get("schemas")), *codelists])))
+
+    @cached_property
+    def dependencies(self) -> list[str]:
+        """Their base URLs."""
+        urls = dict.fromkeys(strings(self.metadata.get("dependencies")))
+        return [url.removesuffix(METADATA) for url in urls if re.fullmatch(r"https?://\S+/extension\.json", url)]
+
+    @cached_property
+    def archived(self) -> dict[str, str] | None:
+        """The archive's digests by name from the extension's folder, if there is a sound archive."""
+        if not (self.download and self.download.ok):
+            return None
+        members, problem = archive_listing(self.download)
+        if problem:
+            return None
+        members = without_top_folder(members)
+        link = parse_link(self.base_url)
+        folders = [name.removesuffix(METADATA) for name in members if f"/{name}".endswith(f"/{METADATA}")]
+        tail = f"/{link.tail}/" if link else self.base_url
+        folder = max((folder for folder in folders if tail.endswith(f"/{folder}")), key=len, default=None)
+        folder = min(folders, key=len, default="") if folder is None else folder
+        return {name.removeprefix(folder): value for name, value in members.items() if name.startswith(folder)}
+
+    @property
+    def silent(self) -> list[Reply]:
+        return [reply for reply in self.files.values() if reply.transient]
+
+    @cached_property
+    def extension(self) -> Extension:
+        """Tools apply a served patch whether or not it is listed. An unlisted empty one is the template's leftover."""
+        has_listed = all(name in self.files and self.files[name].ok for name in self.listed)
+        extension = Extension(self.place.entry or "", complete=self.is_extension and has_listed and not self.silent)
+        for name, reply in sorted(self.files.items()):
+            # A server that answers every path with a page does not thereby serve a file that nobody lists.
+            if not reply.ok or (name not in self.listed and reply.body.lstrip()[:1] == b"<"):
+                continue
+            if name in SCHEMAS:
+                document = parse_json(reply.body)
+                if name in self.listed or document.value != {}:
+                    extension.patches.append(Patch(name, document, self.file(name)))
+            elif name.startswith("codelists/"):
+                extension.codelists.append(Codelist(name.removeprefix("codelists/"), reply.body, self.file(name)))
+        return extension
+
+
+async def fetch_entry_points(visit: Visit, place: Place, base_url: str, download_url: str) -> Contents:
+    """Only `extension.json` and the archive; either URL may be ""."""
+    contents = Contents(place, base_url)
+    download = asyncio.ensure_future(visit.get(download_url, ARCHIVE_LISTING)) if download_url else None
+    await contents.fetch(visit, [METADATA] if base_url else [])
+    contents.download = await download if download else None
+    return contents
+
+
+async def fetch_definitions(visit: Visit, place: Place, base_url: str) -> Contents:
+    """What a tool needs to apply an extension: its metadata, patches and codelists."""
+    contents = Contents(place, base_url)
+    await contents.fetch(visit, [METADATA])
+    if contents.is_extension:
+        await contents.fetch(visit, contents.listed + ([] if "schemas" in contents.metadata else list(SCHEMAS)))
+        if "codelists" not in contents.metadata:
+            await contents.fetch(visit, _named_codelists(contents))
+    return contents
+
+
+async def fetch_everything(visit: Visit, place: Place, base_url: str, download_url: str, known: list[str]) -> Contents:
+    """Every file that is listed, archived or `known` to be there, and the README."""
+    contents = Contents(place, base_url)
+    download = asyncio.ensure_future(visit.get(download_url, ARCHIVE_LISTING)) if download_url else None
+    await contents.fetch(visit, [METADATA, README])
+    if contents.is_extension:
+        await contents.fetch(visit, contents.listed)
+    contents.download = await download if download else None
+    if contents.is_extension:
+        await contents.fetch(visit, list(filter(is_patch_or_codelist, [*known, *(contents.archived or ())])))
+        # A forge makes its archive from the very ref that it serves, so there the archive is a full listing.
+        if contents.archived is None or not is_one_ref(base_url, download_url):
+            await contents.fetch(visit, list(SCHEMAS))
+            await contents.fetch(visit, _named_codelists(contents))
+    return contents
+
+
+def is_one_ref(base_url: str, download_url: str) -> bool:
+    raw, archive = parse_link(base_url), parse_link(download_url)
+    return bool(raw and archive and raw.repository.same_as(archive.repository) and raw.is_on(archive.ref))
+
+
+def _named_codelists(contents: Contents) -> list[str]:
+    """Codelists that the patches name, and that the extension may serve without listing them."""
+    patches = (parse_json(reply.body).value for name, reply in contents.files.items() if name in SCHEMAS and reply.ok)
+    named = (f"codelists/{schema.get('codelist')}" for patch in patches for _, schema in subschemas(patch))
+    return list(filter(is_patch_or_codelist, named))
+
+
+@dataclass
+class Dependencies:
+    """All that an extension needs, by address key. `graph` includes the extension itself."""
+
+    graph: dict[str, list[str]]
+    contents: dict[str, Contents] = field(default_factory=dict)
+    too_many: bool = False
+
+
+async def fetch_dependencies(visit: Visit, *roots: Contents) -> Dependencies:
+    found = Dependencies({address_key(root.base_url): list(map(address_key, root.dependencies)) for root in roots})
+    pending = [url for root in roots for url in root.dependencies]
+    while urls := {address_key(url): url for url in pending if address_key(url) not in found.graph}:
+        if len(found.contents) + len(urls) > limits.DEPENDENCIES:
+            return replace(found, too_many=True)
+        place = roots[0].place
+        level = await asyncio.gather(*(fetch_definitions(visit, place._replace(entry=u), u) for u in urls.values()))
+        for key, contents in zip(urls, level, strict=True):
+            found.contents[key], found.graph[key] = contents, list(map(address_key, contents.dependencies))
+        pending = [url for contents in level for url in contents.dependencies]
+    return found

@@ -1,0 +1,256 @@
+"""Fetches what the rules need of each version, and hands it to them."""
+
+import asyncio
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from bot.core import rules
+from bot.core.finding import ERROR, NOTICE, WARNING, Finding, Place
+from bot.core.names import dependencies_first
+from bot.core.reading import documentation_findings, failed_fetch, unverified
+from bot.core.registry import Card, Examination, Frozen, Survey
+from bot.files.document import Pointer
+from bot.formats.ocds import contents as fetching
+from bot.formats.ocds import file_checks
+from bot.formats.ocds.contents import Contents, Dependencies, in_english
+from bot.formats.ocds.dependency_checks import check_dependencies
+from bot.formats.ocds.layout import VERSIONED_SCHEMA
+from bot.formats.ocds.metadata_checks import check_metadata
+from bot.formats.ocds.neighbourhood import footprint_of, neighbours_of
+from bot.formats.ocds.rules import (
+    ArchiveMismatch,
+    DownloadUrlUnreachable,
+    FileUnlisted,
+    TemplatePlaceholder,
+    UrlRefMismatch,
+    VersionIncompatible,
+)
+from bot.formats.ocds.tables import Tables, Version
+from bot.formats.ocds.urls import address_key, frozen_on_branch, looks_fixed
+from bot.patches import judge
+from bot.patches.codelists import check_against_base
+from bot.patches.conflicts import Index, check_conflicts
+from bot.patches.model import Extension, Standard
+from bot.patches.neighbours import Neighbours
+from bot.patches.refs import external_urls, unresolved
+from bot.patches.rules import PATCH_RULES, CodelistInvalid, ExtensionConflict, FieldUndocumented, RefUnresolved
+from bot.remote import metadata
+from bot.remote.forges import parse_link
+from bot.remote.reply import PRESENCE, Reply
+
+_ADVICE = {rule.id for rule in (FileUnlisted, CodelistInvalid, FieldUndocumented, rules.DocumentationUnreachable)}
+_ON_DEPENDENCIES = (*PATCH_RULES, rules.DependencyMissing, rules.DependencyCycle)
+_ON_METADATA = (rules.MetadataInvalid, rules.DocumentationUnreachable, TemplatePlaceholder, VersionIncompatible)
+_ON_FILES = (*_ON_DEPENDENCIES, *_ON_METADATA, rules.FileMissing, FileUnlisted, ArchiveMismatch)
+
+
+@dataclass(frozen=True)
+class Target:
+    """A version to look into, registered or not. `known` are files that are known to be there."""
+
+    place: Place
+    id: str
+    base_url: str
+    download_url: str = ""
+    frozen: bool = False
+    known: tuple[str, ...] = ()
+
+
+@dataclass
+class Evidence:
+    target: Target
+    contents: Contents
+    is_deep: bool = False
+    dependencies: Dependencies = field(default_factory=lambda: Dependencies({}))
+    documentation: Reply | None = None
+    referenced: dict[str, Reply] = field(default_factory=dict)
+
+    @cached_property
+    def below(self) -> list[Extension]:
+        """The dependencies, in the order in which they are applied."""
+        found = self.dependencies.contents
+        order = dependencies_first([address_key(self.target.base_url)], self.dependencies.graph)
+        cut_short = [Extension("", complete=False)] if self.dependencies.too_many else []
+        return [found[key].extension for key in order if key in found] + cut_short
+
+
+class Examiner:
+    def __init__(self, tables: Tables, survey: Survey) -> None:
+        self.tables, self.survey, self.visit = tables, survey, survey.visit
+        self.standard: Standard | Reply | None = None
+
+    async def versions(self, versions: Sequence[Version]) -> Examination:
+        # With its slip corrected a URL is one finding, not two; but nobody is told of the slip if that rule is off.
+        corrects = self.survey.wants(rules.UrlForm)
+        targets = []
+        for version in versions:
+            urls = version.urls()
+            base, download = (
+                urls[:2] if corrects else (urls.base and version.base_url, urls.download and version.download_url)
+            )
+            targets.append(Target(version.place, version.id, base, download, bool(version.date)))
+        found, *branches = await asyncio.gather(self.targets(targets), *map(self._frozen_branch, versions))
+        assert isinstance(found, Examination)
+        found.findings += [finding for finding in branches if isinstance(finding, Finding)]
+        return found
+
+    async def targets(self, targets: Sequence[Target]) -> Examination:
+        wants_standard = targets and self.survey.wants(*PATCH_RULES)
+        standard = asyncio.ensure_future(self._standard()) if wants_standard else None
+        evidence = await asyncio.gather(*(self._gather(target, standard) for target in targets))
+        self.standard = await standard if standard else None
+        deep = [item for item in evidence if item.is_deep]
+        neighbours = neighbours_of(self.visit, self._rivals, [item.contents for item in deep])
+        index = await self._index(deep, neighbours)
+        found = Examination()
+        for item in evidence:
+            looks_inside = self.survey.wants(rules.MetadataInvalid)
+            found.findings += file_checks.check_reachable(item.contents, looks_inside=looks_inside)
+            if item.is_deep:
+                found.findings += (self._actionable(item, f) for f in self._judge(item, index, neighbours))
+                found.cards[item.target.place.entry or ""] = self._card(item)
+            elif item.target.frozen and self.survey.is_recheck and item.target.base_url:
+                found.findings += (unverified(item.target.place, reply) for reply in item.contents.silent)
+                if digests := file_checks.file_digests(item.contents):
+                    found.digests[item.target.place.entry or ""] = Frozen(item.target.place, digests)
+        return found
+
+    async def _standard(self) -> Standard | Reply:
+        return await fetching.core_standard(self.visit, self.tables.options.core_version)
+
+    async def _gather(self, target: Target, standard: "asyncio.Future[Standard | Reply] | None") -> Evidence:
+        survey, visit, place = self.survey, self.visit, target.place
+        download = target.download_url if survey.wants(DownloadUrlUnreachable, ArchiveMismatch, FileUnlisted) else ""
+        only_digests = survey.is_recheck and target.frozen
+        if not target.base_url or not (survey.wants(*_ON_FILES) or only_digests):
+            base = target.base_url if survey.wants(rules.BaseUrlUnreachable) else ""
+            return Evidence(target, await fetching.fetch_entry_points(visit, place, base, download))
+        everything = fetching.fetch_everything(visit, place, target.base_url, download, list(target.known))
+        if only_digests:
+            return Evidence(target, await everything)
+        contents, (dependencies, documentation) = await asyncio.gather(everything, self._pointed_at(target))
+        evidence = Evidence(target, contents, contents.is_extension, dependencies, documentation)
+        if standard and evidence.is_deep and isinstance(core := await standard, Standard):
+            urls = (url for patch in contents.extension.patches for url in external_urls(patch, core))
+            evidence.referenced = await visit.get_all(urls if survey.wants(RefUnresolved) else ())
+        return evidence
+
+    async def _pointed_at(self, target: Target) -> tuple[Dependencies, Reply | None]:
+        """What `extension.json` leads to, fetched while the extension's own files are on their way."""
+        root = await fetching.fetch_entry_points(self.visit, target.place, target.base_url, "")
+        url = in_english(root.metadata.get("documentationUrl"))
+        wants_page = url.startswith(("http://", "https://")) and self.survey.wants(rules.DocumentationUnreachable)
+        page = asyncio.ensure_future(self.visit.get(url.partition("#")[0], PRESENCE)) if wants_page else None
+        roots = [root] if self.survey.wants(*_ON_DEPENDENCIES) else []
+        return await fetching.fetch_dependencies(self.visit, *roots), await page if page else None
+
+    async def _frozen_branch(self, version: Version) -> Finding | None:
+        """Only the forge can tell whether a ref such as `1.1` is a tag or a branch."""
+        urls = version.urls()
+        link = parse_link(urls.base) if version.date and self.survey.wants(UrlRefMismatch) else None
+        if link is None or link.kind != "raw" or urls.slips or looks_fixed(link.ref):
+            return None
+        try:
+            if not await metadata.has_branch(self.visit, link.repository, link.ref):
+                return None
+            if any(tag.tag == link.ref for tag in await metadata.tags(self.visit, link.repository)):
+                return None
+        except metadata.LookupFailed as failure:
+            return unverified(version.place, failure.reply) if failure.reply.transient else None
+        return self.tables.slip_finding(version, frozen_on_branch(link.ref))
+
+    @cached_property
+    def _rivals(self) -> dict[str, Version]:
+        return {version.entry.key: version for version in self.tables.versions if not version.date}
+
+    @cached_property
+    def _live_ids(self) -> set[str]:
+        return {version.id for version in self._rivals.values()}
+
+    @cached_property
+    def _registered(self) -> dict[str, Version] | None:
+        return self.tables.by_address() if self.tables.version_table.readable else None
+
+    def _is_compared(self, item: Evidence) -> bool:
+        """A frozen version that has a live successor is history, and today's extensions need not agree with it."""
+        is_current = not item.target.frozen or self.survey.is_change or item.target.id not in self._live_ids
+        return is_current and self.survey.wants(ExtensionConflict)
+
+    async def _index(self, deep: Sequence[Evidence], neighbours: Neighbours) -> Index:
+        compared = [item for item in deep if self._is_compared(item)]
+        if not compared and not any(map(self._has_loose_refs, deep)):
+            return Index({}, ())
+        own = [footprint_of(item.contents) for item in compared]
+        return await neighbours.index(own, {item.target.place.entry or "" for item in deep})
+
+    def _has_loose_refs(self, item: Evidence) -> bool:
+        if not isinstance(self.standard, Standard) or not self.survey.wants(RefUnresolved):
+            return False
+        extended = self.standard.extended([*item.below, item.contents.extension])
+        return any(unresolved(patch, extended) for patch in item.contents.extension.patches)
+
+    def _actionable(self, item: Evidence, finding: Finding) -> Finding:
+        """Nobody can act on advice about a frozen version once it is registered."""
+        is_settled = item.target.frozen and not self.survey.is_change
+        if is_settled and finding.severity is WARNING and finding.rule in _ADVICE:
+            return replace(finding, severity=NOTICE)
+        return finding
+
+    def _judge(self, item: Evidence, index: Index, neighbours: Neighbours) -> Iterator[Finding]:
+        contents, target = item.contents, item.target
+        yield from check_metadata(contents, self.tables.options.core_version)
+        yield from documentation_findings(target.place, item.documentation)
+        yield from file_checks.check_listing(contents)
+        yield from file_checks.check_archive(contents)
+        yield from judge.check_files(contents.extension)
+        if item.dependencies.graph:
+            yield from check_dependencies(contents, item.dependencies, self._registered)
+        if isinstance(self.standard, Reply):
+            advice = "Patches cannot be checked without the standard: check `core_version` in the configuration."
+            yield failed_fetch(rules.ConfigInvalid, target.place, self.standard, advice)
+        elif self.standard:
+            yield from self._judge_on_standard(item, self.standard, index)
+        if self._is_compared(item):
+            yield from self._conflicts(item, index)
+            yield from neighbours.gaps(target.place) if self.survey.is_change else ()
+
+    def _judge_on_standard(self, item: Evidence, core: Standard, index: Index) -> Iterator[Finding]:
+        def definers(schema: str, pointer: Pointer) -> list[str]:
+            ids = (key.partition("@")[0] for key in index.definers(schema, pointer))
+            return sorted({id for id in ids if id != item.target.id})
+
+        extension = item.contents.extension
+        for finding in judge.check_on_standard(
+            extension, item.below, core, overwriting=WARNING, fetched=item.referenced, definers=definers
+        ):
+            # Today's tools derive the versioned schema from the release schema, and do not read this patch.
+            is_unused = finding.remote and finding.remote.name == VERSIONED_SCHEMA
+            if not is_unused:
+                yield finding
+            elif finding.severity is ERROR:
+                yield replace(finding, severity=WARNING)
+        if all(dependency.complete for dependency in item.below):
+            for codelist in extension.codelists:
+                yield from check_against_base(codelist, extension, core, core.extended(item.below))
+
+    def _conflicts(self, item: Evidence, index: Index) -> Iterator[Finding]:
+        own_address = address_key(item.target.base_url)
+        versions = self._rivals
+
+        def is_unrelated(key: str) -> bool:
+            """An extension may refine what it depends on, and its other versions are not its rivals."""
+            other = address_key(versions[key].urls().base)
+            related = other in item.dependencies.graph or own_address in index.footprints[key].dependencies
+            return versions[key].id != item.target.id and not related
+
+        return check_conflicts(item.contents.extension, footprint_of(item.contents), index, is_unrelated)
+
+    def _card(self, item: Evidence) -> Card:
+        described = item.contents.metadata
+        facts = judge.additions(item.contents.extension, self.standard if isinstance(self.standard, Standard) else None)
+        needed = item.contents.dependencies
+        registered = (self._registered or {}) if needed else {}
+        facts["Depends on"] = [v.entry.key if (v := registered.get(address_key(url))) else url for url in needed]
+        name, description, page = (in_english(described.get(k)) for k in ("name", "description", "documentationUrl"))
+        return Card(name, description, page, facts)

@@ -1,0 +1,95 @@
+"""From a link to the rows that would register it."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from bot.core.registry import NotAnExtensionError, Proposal
+from bot.errors import UserError
+from bot.files.cells import is_formula
+from bot.files.edits import Fix
+from bot.files.table import Row, Table
+from bot.formats.ocds.layout import METADATA
+from bot.formats.ocds.tables import Tables, Version
+from bot.formats.ocds.urls import address_key
+from bot.remote.forges import GITHUB, Repository, parse_link
+from bot.remote.sites import Site, locate, today
+from bot.remote.visit import Visit
+from bot.text import code
+
+_NUMBERED = re.compile(r"v?\d+(?:\.\d+)*")
+
+
+def derive_id(name: str) -> str:
+    """By the naming guidance: the repository's name without `ocds_` and `_extension`."""
+    bare = re.sub(r"^ocds[_.-]|[_.-]extension$", "", name, flags=re.IGNORECASE)
+    return re.sub(r"[\W_]+", "_", bare).strip("_")
+
+
+async def find_extension(visit: Visit, url: str, version: str = "") -> Site:
+    site = await locate(visit, url, version)
+    reply = await visit.get(site.base_url + METADATA)
+    if reply.transient:
+        raise reply.error("The extension")
+    if not reply.ok or reply.body.lstrip()[:1] == b"<":
+        raise NotAnExtensionError(f"{code(reply.url)} {reply.problem or 'is a web page'}.")
+    return site
+
+
+def download_url(site: Site) -> str:
+    if site.repository is None:
+        return ""
+    if site.date and site.repository.host == GITHUB:
+        return f"https://api.github.com/repos/{site.repository.project}/zipball/{site.ref}"
+    return site.repository.archive_url(site.ref)
+
+
+def _home(base_url: str, ref: str, repository: Repository | None = None) -> str:
+    """What all versions of an extension have in common: its repository and folder, or its URL without the version."""
+    if link := parse_link(base_url):
+        folder = link.tail.removeprefix(ref if link.is_on(ref) else link.ref)
+        return (repository or link.repository).url.lower() + folder
+    return re.sub(rf"/(?:{re.escape(ref)}|{_NUMBERED.pattern})/$", "/", base_url.partition("://")[2])
+
+
+def siblings(tables: Tables, site: Site, url: str) -> list[Version]:
+    """The registered versions of the same extension, under its present name or the one in the link."""
+    link = parse_link(url)
+    homes = {_home(site.base_url, site.ref), _home(site.base_url, site.ref, link.repository if link else None)}
+    return [v for v in tables.versions if (base := v.urls().base) and _home(base, v.version) in homes]
+
+
+async def propose(tables: Tables, visit: Visit, url: str, values: Mapping[str, str]) -> Proposal:
+    site = await find_extension(visit, url, values.get("version", ""))
+    last_folder = site.base_url.rstrip("/").rpartition("/")[2]
+    version = site.ref or (last_folder if _NUMBERED.fullmatch(last_folder) else "latest")
+    date = site.date if site.repository else today() if _NUMBERED.fullmatch(version) else ""
+    related = siblings(tables, site, url)
+    for other in related:
+        if other.version == version or address_key(other.urls().base) == address_key(site.base_url):
+            return Proposal(other.entry.key)
+    id = values.get("id") or (related[0].id if related else derive_id(site.name))
+    # A derived Id that happens to be taken is another extension's: only a person can say that it is the same one.
+    is_known = (bool(related) or "id" in values) and any(extension.id == id for extension in tables.extensions)
+    row = (id, values.get("date", date), version, site.base_url, values.get("download", download_url(site)))
+    keys = [(v.row, tables.sort_key(v.id, v.date, v.version)) for v in tables.versions]
+    files = {tables.version_table.source.path: _with_row(tables.version_table, keys, tables.sort_key(*row[:3]), row)}
+    if not is_known:
+        keys = [(extension.row, tables.sort_key(extension.id)) for extension in tables.extensions]
+        added = _with_row(tables.extension_table, keys, tables.sort_key(id), (id, values.get("category", ""), ""))
+        files = {tables.extension_table.source.path: added, **files}
+    return Proposal(f"{id}@{version}", files, is_new_extension=not is_known)
+
+
+def _with_row(
+    table: Table, keys: Sequence[tuple[Row, tuple[str, ...]]], key: tuple[str, ...], values: Sequence[str]
+) -> bytes:
+    for value in filter(is_formula, values):
+        raise UserError(f"{code(value)} cannot be written to a CSV file: a spreadsheet would run it as a formula.")
+    following = (row.start for index, (row, other) in enumerate(keys) if other > key and _settled(keys, index, key))
+    offset = next(following, table.rows[-1].end if table.rows else len(table.source.text))
+    return table.source.fixed([Fix((table.source.insertion(offset, table.render(values)),))])
+
+
+def _settled(keys: Sequence[tuple[Row, tuple[str, ...]]], index: int, key: tuple[str, ...]) -> bool:
+    """Is this row no stray? One that is out of order must not draw the new row out of order too."""
+    return index + 1 == len(keys) or keys[index + 1][1] > key

@@ -1,0 +1,176 @@
+"""The slips that people make in a version's two URLs, each with its correction."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from bot.core.finding import ERROR, NOTICE, WARNING, Rule, Severity
+from bot.core.rules import UrlForm
+from bot.formats.ocds.layout import METADATA
+from bot.formats.ocds.rules import UrlRefMismatch
+from bot.remote.forges import Link, parse_link
+from bot.text import code, codes, listing
+
+BASE, DOWNLOAD = "Base URL", "Download URL"
+
+_USUAL_BRANCHES = frozenset({"main", "master", "develop", "dev", "trunk", "gh-pages", "HEAD"})
+_VERSION = re.compile(r"v?\d+(\.\d+)*([.-]?[a-z]+[.\d]*)?")
+_COMMIT = re.compile(r"[0-9a-f]{7,40}")
+
+
+class Slip(NamedTuple):
+    rule: type[Rule]
+    message: str
+    subject: str
+    cells: tuple[tuple[str, str], ...] = ()
+    safe: bool = False
+    severity: Severity = ERROR
+
+
+class Urls(NamedTuple):
+    """The two URLs with their form corrected, and every slip in them."""
+
+    base: str
+    download: str
+    slips: tuple[Slip, ...]
+
+
+@lru_cache(maxsize=65536)
+def read_urls(version: str, frozen: bool, base: str, download: str, branches: frozenset[str] = frozenset()) -> Urls:
+    """`branches` are the refs that the extension's live versions use. An invalid cell is passed as ""."""
+    ref = next((link.ref for url in (download, base) if (link := parse_link(_bare(url))) and link.tail), version)
+    good_base, base_faults = _correct_base(base, ref) if base else ("", [])
+    good_download, download_faults = _correct_download(download, ref) if download else ("", [])
+    slips = [
+        Slip(
+            UrlForm,
+            f"The {column} {listing(faults)}. {why} Use {code(good)}.",
+            f"{column} {url}",
+            ((column, good),),
+            True,
+        )
+        for column, url, good, faults, why in (
+            (BASE, base, good_base, base_faults, "Tools append `extension.json` to it as it stands."),
+            (DOWNLOAD, download, good_download, download_faults, "Tools expect a ZIP archive there."),
+        )
+        if faults
+    ]
+    if version:
+        slips += _ref_slips(version, frozen, good_base, good_download, branches)
+    return Urls(good_base, good_download, tuple(slips))
+
+
+def _bare(url: str) -> str:
+    return url.removesuffix(METADATA)
+
+
+def _single_slashes(url: str, faults: list[str]) -> str:
+    # A second scheme in the path is a proxy's or a web archive's way of naming its target.
+    address, question, query = url.partition("?")
+    single = re.sub(r"(?<!:)/{2,}", "/", address) + question + query
+    if single != url:
+        faults.append("has a doubled slash")
+    return single
+
+
+def _correct_base(url: str, ref: str) -> tuple[str, list[str]]:
+    faults: list[str] = []
+    url = _single_slashes(url, faults)
+    if (plain := re.split("[?#]" if parse_link(url) else "#", url)[0]) != url:
+        url = plain
+        faults.append("has a query or fragment")
+    if url.rstrip("/").endswith(f"/{METADATA}"):
+        url = _bare(url.rstrip("/"))
+        faults.append("ends in `extension.json`")
+    link = parse_link(url)
+    if link and link.kind != "other" and (link.kind != "raw" or not link.tail) and (link.tail or ref):
+        url = link.repository.raw_url(link.tail or ref)
+        faults.append("lacks its branch or tag" if link.kind == "raw" else "is not the address of the raw files")
+    if not url.endswith("/") and "?" not in url:
+        url += "/"
+        faults.append("does not end in `/`")
+    return url, faults
+
+
+def _correct_download(url: str, ref: str) -> tuple[str, list[str]]:
+    faults: list[str] = []
+    url = _single_slashes(url, faults)
+    link = parse_link(url)
+    is_zip_file = link and link.kind == "raw" and link.tail.endswith(".zip")
+    if link and link.kind != "other" and not is_zip_file and (link.kind != "archive" or not link.tail) and ref:
+        url = link.repository.archive_url(link.ref or ref)
+        faults.append("lacks its branch or tag" if link.kind == "archive" else "is not the address of a ZIP archive")
+    return url, faults
+
+
+def on_ref(url: str, ref: str, old: str = "") -> str:
+    """The same form of URL, for another ref."""
+    link = parse_link(url)
+    assert link
+    if link.kind == "raw":
+        return link.repository.raw_url(ref + link.tail.removeprefix(old or link.ref))
+    if "/zipball/" in url:
+        return f"{url.partition('/zipball/')[0]}/zipball/{ref}"
+    return link.repository.archive_url(ref)
+
+
+def looks_fixed(ref: str) -> bool:
+    """Is this a commit, or named as release tags are?"""
+    return bool(_COMMIT.fullmatch(ref) or (ref.startswith("v") and _VERSION.fullmatch(ref)))
+
+
+def _forge_link(url: str, kind: str) -> Link | None:
+    link = parse_link(url)
+    return link if link and link.kind == kind and link.tail else None
+
+
+def _ref_slips(version: str, frozen: bool, base: str, download: str, branches: frozenset[str]) -> Iterator[Slip]:
+    raw, archive = _forge_link(base, "raw"), _forge_link(download, "archive")
+    if raw and archive and not raw.repository.same_as(archive.repository):
+        better = raw.repository.archive_url(archive.ref if raw.is_on(archive.ref) else raw.ref)
+        message = (
+            f"The Base URL is in {code(raw.repository.project)} but the Download URL in "
+            f"{code(archive.repository.project)}, so tools may get different files. Use {code(better)}."
+        )
+        yield Slip(UrlRefMismatch, message, download, ((DOWNLOAD, better),), severity=WARNING)
+        return
+    links = {column: (url, link) for column, url, link in ((BASE, base, raw), (DOWNLOAD, download, archive)) if link}
+    astray = {column: on_ref(url, version) for column, (url, link) in links.items() if not link.is_on(version)}
+    cells, subject = tuple(astray.items()), f"{base} {download}"
+    if raw and archive and not raw.is_on(archive.ref):
+        message = (
+            f"The Base URL is on {code(raw.ref)} but the Download URL on {code(archive.ref)}, so tools get different "
+            f"files from them. For Version {code(version)}, use {codes(astray.values())}."
+        )
+        # Where the other two agree, the odd one out is certain.
+        yield Slip(UrlRefMismatch, message, subject, cells, safe=len(astray) == 1)
+    elif link := archive or raw:
+        ref = version if link.is_on(version) else link.ref
+        if frozen and (ref in _USUAL_BRANCHES or ref in branches or any(x.names_branch for _, x in links.values())):
+            yield frozen_on_branch(ref, cells)
+        elif astray and not _COMMIT.fullmatch(ref) and ref.removeprefix("v") != version.removeprefix("v"):
+            # Authors may name a version as they like; two different numbers or branches are a slip all the same.
+            numbered = [bool(_VERSION.fullmatch(name)) for name in (ref, version)]
+            severity = ERROR if all(numbered) else WARNING if numbered[1] or version in _USUAL_BRANCHES else NOTICE
+            message = (
+                f"Version is {code(version)} but the URLs are on {code(ref)}. "
+                f"Make the Version {code(ref)}, or use {codes(astray.values())}."
+            )
+            yield Slip(UrlRefMismatch, message, subject, cells, severity=severity)
+
+
+def frozen_on_branch(branch: str, cells: tuple[tuple[str, str], ...] = ()) -> Slip:
+    remedy = f"Use {codes(url for _, url in cells)}" if cells else "Point it at a release's tag"
+    message = (
+        f"The Date makes this version frozen, but it points at the branch {code(branch)}, which keeps changing. "
+        f"{remedy}, or clear the Date if it is live."
+    )
+    return Slip(UrlRefMismatch, message, f"branch {branch}", cells or (("Date", ""),))
+
+
+@lru_cache(maxsize=65536)
+def address_key(base_url: str) -> str:
+    """One spelling for the ways in which a folder's URL can be written."""
+    link = parse_link(base_url)
+    return f"{link.repository.url.lower()}/{link.tail}" if link and link.kind == "raw" else base_url.partition("://")[2]

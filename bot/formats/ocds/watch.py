@@ -1,0 +1,86 @@
+"""What a scheduled re-check asks of the forges: moves, branches, new releases, and a newer standard."""
+
+import asyncio
+
+from bot.core.finding import Finding, Place
+from bot.core.reading import unverified
+from bot.core.registry import Examination, NewRelease
+from bot.core.repositories import branch_gone, repository_findings
+from bot.core.rules import StandardUpdated
+from bot.core.versions import newer_releases
+from bot.files.edits import Fix
+from bot.formats.ocds.layout import RELEASE_SCHEMA
+from bot.formats.ocds.tables import Tables, Version
+from bot.formats.ocds.urls import BASE, DOWNLOAD, looks_fixed, on_ref
+from bot.remote import metadata
+from bot.remote.forges import Link, Repository, parse_link
+from bot.remote.reply import PRESENCE
+from bot.remote.visit import Visit
+
+
+async def watch(tables: Tables, visit: Visit) -> Examination:
+    homes: dict[tuple[str, Repository], list[tuple[Version, Link]]] = {}
+    for version in tables.versions:
+        if (link := parse_link(version.urls().base)) and link.kind == "raw":
+            homes.setdefault((version.id, link.repository), []).append((version, link))
+    found = Examination()
+    await asyncio.gather(
+        _watch_standard(tables, visit, found),
+        *(_watch_repository(tables, visit, versions, found) for versions in homes.values()),
+    )
+    return found
+
+
+async def _watch_standard(tables: Tables, visit: Visit, found: Examination) -> None:
+    major, minor, _ = map(int, tables.options.core_version.split("."))
+    url = f"https://standard.open-contracting.org/schema/{major}__{minor + 1}__0/{RELEASE_SCHEMA}"
+    place, reply = Place(tables.extension_table.source.path, 1), await visit.get(url, PRESENCE)
+    if reply.ok:
+        newer = f"{major}.{minor + 1}"
+        message = f"OCDS {newer} is out. To check the extensions against it, set `core_version` in the configuration."
+        found.findings.append(StandardUpdated.at(place, message, newer, detail=f'ocds:\n  core_version: "{newer}.0"'))
+    elif reply.transient:
+        found.findings.append(unverified(place, reply))
+
+
+async def _watch_repository(
+    tables: Tables, visit: Visit, versions: list[tuple[Version, Link]], found: Examination
+) -> None:
+    first, first_link = versions[0]
+    repository = first_link.repository
+    live = [(version, link) for version, link in versions if not version.date and not looks_fixed(link.ref)]
+    try:
+        info = await metadata.repository_info(visit, repository)
+        releases = await metadata.releases(visit, info.repository)
+        for version, link in live:
+            branch = version.version if link.is_on(version.version) else link.ref
+            if await metadata.is_gone(visit, info, branch):
+                found.findings.append(_branch_gone(tables, version, branch, info.default_branch))
+    except metadata.LookupFailed as failure:
+        # A repository that is definitely gone is reported through its URLs.
+        found.findings += (
+            unverified(version.place, failure.reply) for version, _ in versions if failure.reply.transient
+        )
+        return
+
+    def renamed(now: Repository) -> tuple[str, Fix | None]:
+        rows = (
+            [cell.replace(f"/{repository.project}/", f"/{now.project}/") for cell in v.row.values] for v, _ in versions
+        )
+        return "\n".join(map(tables.version_table.render, rows)), None
+
+    found.findings += repository_findings(first.place, repository, info, renamed)
+    published = [release.tag for release in releases if not release.prerelease]
+    registered = [version.version for version, _ in versions if version.date]
+    for tag in newer_releases(published, registered):
+        url = on_ref(first.urls().base, tag, first.version if first_link.is_on(first.version) else "")
+        found.releases.append(NewRelease(first.id, tag, url, {"id": first.id}))
+
+
+def _branch_gone(tables: Tables, version: Version, branch: str, default: str) -> Finding:
+    urls = version.urls()
+    cells = dict(zip(tables.version_table.columns, version.row.values, strict=True))
+    cells |= {"Version": default, BASE: on_ref(urls.base, default, branch)}
+    if (link := parse_link(urls.download)) and link.kind == "archive":
+        cells[DOWNLOAD] = on_ref(urls.download, default)
+    return branch_gone(version.place, branch, default, tables.version_table.render(list(cells.values())))

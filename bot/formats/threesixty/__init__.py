@@ -1,0 +1,48 @@
+"""The 360Giving extensions registry: one JSON file for each extension, which points at merge patches."""
+
+from bot.core import rules as shared
+from bot.core.registry import Format, Registry
+from bot.files.tree import Files
+from bot.formats.threesixty.layout import ENTRY_SCHEMA, Options, is_entry, owns
+from bot.patches.rules import PATCH_RULES
+
+
+def _detect(files: Files) -> bool:
+    entries = [name for name in files.blobs if is_entry(name)][:3]
+    return ENTRY_SCHEMA in files or any(files.peek(name, "extensionBaseUrl") for name in entries)
+
+
+def _load() -> type[Registry]:
+    from bot.formats.threesixty.registry import ThreeSixtyRegistry
+
+    return ThreeSixtyRegistry
+
+
+FORMAT = Format(
+    name="360giving",
+    title="360Giving",
+    subfolders=("extensions", "examples", "schema"),
+    owns=owns,
+    detect=_detect,
+    options=Options,
+    rules=(
+        *shared.SHARED_RULES,
+        *PATCH_RULES,
+        shared.NameSimilar,
+        shared.UnknownId,
+        shared.UrlForm,
+        shared.DocumentationUnreachable,
+        shared.NeedsApproval,
+        shared.FileMissing,
+        shared.DependencyMissing,
+        shared.DependencyCycle,
+        shared.RepositoryMoved,
+        shared.RepositoryArchived,
+        shared.BranchGone,
+        shared.StandardUpdated,
+    ),
+    load=_load,
+    landmarks=(ENTRY_SCHEMA, "extensions/{id}.json"),
+    needs_listing=True,
+    values=("id", "version", "title", "description", "documentation", "email", "contact", "compatibility"),
+)

@@ -1,0 +1,70 @@
+"""What the entries show beyond their schema: names, the layout of their URLs, and dependencies."""
+
+import posixpath
+from collections.abc import Iterator, Mapping
+from urllib.parse import unquote
+
+from bot.core.finding import Finding
+from bot.core.names import closest, cycle_through
+from bot.core.rules import DependencyCycle, DependencyMissing, FieldInvalid, UrlForm
+from bot.files.document import Pointer, sequence, string
+from bot.formats.threesixty.entries import EntryFile
+from bot.formats.threesixty.layout import SCHEMA_FOLDERS
+from bot.remote.forges import parse_link
+from bot.text import code
+
+
+def check_name(file: EntryFile) -> Iterator[Finding]:
+    id = string(file.value.get("id"))
+    if "id" in file.value and isinstance(file.value["id"], str) and id != file.code:
+        message = (
+            f"`id` is {code(id)}, but the file is named {code(file.code + '.json')}, and data declares an extension "
+            f"by its file's name. Make the id {code(file.code)}, or rename the file."
+        )
+        fix = file.document.replace(("id",), file.code, safe=False)
+        yield FieldInvalid.at(file.place("id"), message, f"file name {id}", fix=fix)
+
+
+def served_url(url: str) -> str:
+    """The raw file that a link to a forge's page stands for."""
+    link = parse_link(url)
+    if link and link.kind == "page" and link.tail:
+        return link.repository.raw_url(link.tail).rstrip("/") + ("/" if url.endswith("/") else "")
+    return url
+
+
+def check_urls(file: EntryFile) -> Iterator[Finding]:
+    urls: list[tuple[Pointer, str]] = [(listed.pointer, listed.url) for listed in file.listed]
+    for pointer, url in [(("extensionBaseUrl",), string(file.value.get("extensionBaseUrl"))), *urls]:
+        if (raw := served_url(url)) != url:
+            message = f"This is the address of a web page, and tools need the file itself. Use {code(raw)}."
+            yield UrlForm.at(file.place(*pointer), message, url, fix=file.document.replace(pointer, raw))
+    base = served_url(file.base_url)
+    for listed in file.listed if base else ():
+        folders = SCHEMA_FOLDERS if listed.target else ("codelists/",)
+        inner = posixpath.normpath(unquote(served_url(listed.url).removeprefix(base)))
+        if not served_url(listed.url).startswith(base) or not inner.startswith(folders):
+            better = base + folders[0] + listed.url.rpartition("/")[2]
+            message = (
+                f"{code(listed.url)} does not lie under {code(folders[0])} of `extensionBaseUrl`, as the registry "
+                f"requires. Move the file and use {code(better)}, or correct `extensionBaseUrl`."
+            )
+            fix = file.document.replace(listed.pointer, better, safe=False)
+            yield UrlForm.at(file.place(*listed.pointer), message, f"folder {listed.url}", fix=fix)
+
+
+def check_dependencies(files: Mapping[str, EntryFile]) -> Iterator[Finding]:
+    graph = {name: file.depends_on for name, file in files.items()}
+    for name, file in files.items():
+        for index, needed in enumerate(sequence(file.value.get("dependsOn"))):
+            if isinstance(needed, str) and needed not in files:
+                better = closest(needed, (other for other in files if other != name))
+                remedy = f"Did you mean {code(better)}?" if better else "Register it first, or keep its entry."
+                message = f"{code(name)} depends on {code(needed)}, which has no entry, so tools would fail. {remedy}"
+                fix = file.document.replace(("dependsOn", index), better, safe=False) if better else None
+                yield DependencyMissing.at(file.place("dependsOn", index), message, needed, fix=fix)
+        if cycle := cycle_through(name, graph):
+            message = (
+                f"The dependencies form a cycle, which tools would follow for ever: {' → '.join(map(code, cycle))}."
+            )
+            yield DependencyCycle.at(file.place("dependsOn"), message)

@@ -1,0 +1,121 @@
+"""Validates entries and examples against the registry's own schema."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+from urllib.parse import urljoin
+
+from bot import limits
+from bot.core.finding import WARNING, Finding, Place
+from bot.core.names import closest
+from bot.core.reading import fault_findings
+from bot.core.rules import FieldInvalid, FileSyntax, LimitExceeded
+from bot.core.validation import TooSlowError, Violation, cpu_limit, metaschema_violations, validator, violations
+from bot.files.document import Document, mapping, string
+from bot.files.edits import Fix
+from bot.formats.threesixty.entries import EntryFile
+from bot.patches.rules import RefUnresolved
+from bot.patches.schemas import subschemas, value_at
+from bot.text import code
+
+_SECONDS_PER_FILE = 0.005
+
+
+def check_against_schema(schema: Document, siblings: dict[str, Any], files: Sequence[EntryFile]) -> Iterator[Finding]:
+    """`siblings` are the other schemas in its folder, by file name."""
+    from referencing.exceptions import Unresolvable
+
+    path = schema.source.path
+    yield from fault_findings(path, schema.faults)
+    if not schema.readable:
+        return
+    if broken := list(_schema_faults(schema)):
+        yield from broken
+        return
+    own_id = string(mapping(schema.value).get("$id"))
+    checker = validator(schema.value, documents={_beside(own_id, name): value for name, value in siblings.items()})
+    readable = [file for file in files if file.document.readable]
+    try:
+        with cpu_limit(limits.SCHEMA_CPU_SECONDS + _SECONDS_PER_FILE * len(files)):
+            found = [(file, violations(checker, file.document.value, "The entry")) for file in readable]
+    except (TooSlowError, RecursionError):
+        message = "Validating the entries never finished. A pattern that backtracks or a `$ref` that loops does that."
+        yield LimitExceeded.at(Place(path, 1), message, "time", blocking=True)
+        return
+    except Unresolvable as error:
+        pointer = next((at for at, inner in subschemas(schema.value) if str(inner.get("$ref")).endswith(error.ref)), ())
+        message = f"The reference {code(error.ref)} leads nowhere in this folder, so no entry can be validated."
+        yield RefUnresolved.at(Place(path, schema.line((*pointer, "$ref"))), message, error.ref, blocking=True)
+        return
+    except Exception as error:  # The metaschema does not catch every schema that makes the validator fail.
+        yield FileSyntax.at(Place(path, 1), f"No entry can be validated with it: {code(error)}.", blocking=True)
+        return
+    for file, broken_fields in found:
+        yield from (_finding(file, violation) for violation in broken_fields)
+        yield from _misspelt_keys(file, mapping(mapping(schema.value).get("properties")), broken_fields)
+
+
+def _beside(url: str, name: str) -> str:
+    try:
+        return urljoin(url, name)
+    except ValueError:
+        return name
+
+
+def _schema_faults(schema: Document) -> Iterator[Finding]:
+    found = metaschema_violations(schema.value, draft4=False)
+    for pointer, inner in subschemas(schema.value):
+        try:
+            re.compile(string(inner.get("pattern")))
+        except (re.error, RecursionError, OverflowError) as error:
+            found.append(Violation((*pointer, "pattern"), "pattern", f"The pattern is not valid: {code(error)}."))
+    for violation in found:
+        place = Place(schema.source.path, schema.line(violation.pointer))
+        message = f"{violation.message} No entry can be validated until that is mended."
+        yield FieldInvalid.at(place, message, violation.subject, blocking=True)
+
+
+def _finding(file: EntryFile, violation: Violation) -> Finding:
+    document, pointer = file.document, violation.pointer
+    hint, fix = "", violation.fix(document)
+    if pointer[:1] == ("compatibility",) and len(pointer) == 2:
+        hint, fix = _compatibility_hint(document, violation)
+    elif pointer[-1:] == ("uri",) and "extensionSchema" in mapping(value_at(document.value, pointer[:-1])):
+        hint = " The registry's guide calls it `extensionSchema`, but the schema and tools use `uri`: rename it."
+        pointer = (*pointer[:-1], "extensionSchema")
+        fix = document.rename(pointer, "uri")
+    elif violation.keyword == "required":
+        wanted = str(pointer[-1])
+        if written := closest(wanted, mapping(value_at(document.value, pointer[:-1]))):
+            pointer = (*pointer[:-1], written)
+            hint, fix = f" Is {code(written)} meant to be it?", document.rename(pointer, wanted)
+    return FieldInvalid.at(file.place(*pointer), violation.message + hint, violation.subject, fix=fix)
+
+
+def _compatibility_hint(document: Document, violation: Violation) -> tuple[str, Fix | None]:
+    pointer, value = violation.pointer, violation.value
+    if isinstance(value, float):
+        return " Put it in quotes.", document.replace(pointer, document.written(pointer))
+    if value == "1.0":
+        return " Extensions cannot be declared in data before version 1.1.", None
+    if violation.keyword == "pattern" and re.fullmatch(r"[1-9]\d*\.0", value):
+        return (
+            " The pattern is meant to refuse only `1.0` and refuses this by accident: a maintainer can widen it.",
+            None,
+        )
+    if patch := re.fullmatch(r"v?(\d+\.\d+)(\.\d+)?", string(value)):
+        return f" Only the minor version counts: write {code(patch[1])}.", document.replace(
+            pointer, patch[1], safe=False
+        )
+    return "", None
+
+
+def _misspelt_keys(file: EntryFile, known: dict[str, Any], reported: Sequence[Violation]) -> Iterator[Finding]:
+    """The schema allows other keys, so a misspelt optional one would be ignored without a word."""
+    faulted = {violation.pointer for violation in reported}
+    for key in (key for key in file.value if key not in known and (key,) not in faulted):
+        better = closest(key, (name for name in known if name not in file.value))
+        if better and (better,) not in faulted:
+            message = f"{code(key)} is not a key that tools read. Did you mean {code(better)}?"
+            fix = file.document.rename((key,), better)
+            yield FieldInvalid.at(file.place(key), message, key, severity=WARNING, fix=fix)

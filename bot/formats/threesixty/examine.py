@@ -1,0 +1,174 @@
+"""Runs the compatibility tests that the registry's guide leaves to people."""
+
+import asyncio
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from bot import limits
+from bot.core.finding import ERROR, Finding
+from bot.core.names import dependencies_first
+from bot.core.reading import documentation_findings, unverified
+from bot.core.registry import Card, Examination, Survey
+from bot.core.rules import DocumentationUnreachable, FieldInvalid, FileMissing, LimitExceeded, StandardUpdated
+from bot.files.document import sequence, string
+from bot.files.edits import Edit, Fix
+from bot.formats.threesixty import fetching
+from bot.formats.threesixty.entries import EntryFile
+from bot.formats.threesixty.fetching import Fetched
+from bot.formats.threesixty.layout import Options
+from bot.patches import judge
+from bot.patches.conflicts import Footprint, Index, check_conflicts, footprint
+from bot.patches.model import Standard
+from bot.patches.neighbours import Neighbours
+from bot.patches.refs import external_urls
+from bot.patches.rules import PATCH_RULES, CodelistInvalid, ExtensionConflict
+from bot.remote.reply import PRESENCE, Reply
+from bot.text import code, listing
+
+_MOST_VERSIONS = 20
+
+
+@dataclass
+class Evidence:
+    own: Fetched
+    below: list[Fetched] = field(default_factory=list)
+    declared: dict[str, Standard | Reply] = field(default_factory=dict)
+    newer: dict[str, Standard | Reply] = field(default_factory=dict)
+    referenced: dict[str, Reply] = field(default_factory=dict)
+
+
+class Examiner:
+    def __init__(self, registered: Mapping[str, EntryFile], options: Options, survey: Survey) -> None:
+        self.registered, self.options, self.survey, self.visit = registered, options, survey, survey.visit
+        self.graph = {name: file.depends_on for name, file in registered.items()}
+
+    async def examine(self, files: Sequence[EntryFile]) -> Examination:
+        found = Examination()
+        pages = asyncio.gather(*map(self._documentation, files))
+        if self.survey.wants(*PATCH_RULES, FileMissing, StandardUpdated):
+            evidence = await asyncio.gather(*map(self._gather, files))
+            neighbours = self._neighbours()
+            own = [_footprint(item.own) for item in evidence]
+            index = await neighbours.index(own, [file.code for file in files]) if files else Index({}, ())
+            for item in evidence:
+                found.findings += self._judge(item, index, neighbours)
+                found.cards[item.own.file.code] = _card(item)
+        for file, page in zip(files, await pages, strict=True):
+            found.findings += documentation_findings(file.place("documentationUrl"), page)
+        return found
+
+    async def _documentation(self, file: EntryFile) -> Reply | None:
+        url = string(file.value.get("documentationUrl"))
+        is_wanted = url.startswith(("http://", "https://")) and self.survey.wants(DocumentationUnreachable)
+        return await self.visit.get(url, PRESENCE) if is_wanted else None
+
+    def _needed(self, file: EntryFile) -> list[str]:
+        return [name for name in dependencies_first(file.depends_on, self.graph) if name != file.code]
+
+    async def _gather(self, file: EntryFile) -> Evidence:
+        if not self.survey.wants(*PATCH_RULES, StandardUpdated):
+            return Evidence(await fetching.fetch_extension(self.visit, file))
+        needed = [self.registered[name] for name in self._needed(file) if name in self.registered]
+        versions = sorted(set(file.compatibility), key=fetching.version_order)[-_MOST_VERSIONS:]
+        wants_newer = versions and self.survey.wants(StandardUpdated)
+        newer = (
+            asyncio.ensure_future(fetching.newer_standards(self.visit, versions[-1], self.options))
+            if wants_newer
+            else None
+        )
+        (own, *below), standards = await asyncio.gather(
+            asyncio.gather(*(fetching.fetch_extension(self.visit, f) for f in [file, *needed[: limits.DEPENDENCIES]])),
+            asyncio.gather(*(fetching.standard(self.visit, version, self.options) for version in versions)),
+        )
+        evidence = Evidence(own, below, dict(zip(versions, standards, strict=True)), await newer if newer else {})
+        for core in [standard for standard in standards if isinstance(standard, Standard)][:1]:
+            urls = (url for patch in own.extension.patches for url in external_urls(patch, core))
+            evidence.referenced = await self.visit.get_all(urls)
+        return evidence
+
+    def _neighbours(self) -> Neighbours:
+        async def load(name: str) -> Footprint | None:
+            fetched = await fetching.fetch_extension(self.visit, self.registered[name])
+            return None if fetched.is_silent else _footprint(fetched)
+
+        others = self.registered if self.survey.wants(*PATCH_RULES) else {}
+        return Neighbours(self.visit, {name: str(file.entry.content) for name, file in others.items()}, load)
+
+    def _judge(self, item: Evidence, index: Index, neighbours: Neighbours) -> Iterator[Finding]:
+        file, extension = item.own.file, item.own.extension
+        yield from item.own.failures()
+        yield from judge.check_files(extension)
+        silent = (reply for other in item.below for reply in other.replies.values() if reply.transient)
+        yield from (unverified(file.place("dependsOn"), reply) for reply in silent)
+        if len(self._needed(file)) > limits.DEPENDENCIES:
+            message = f"There are more than {limits.DEPENDENCIES} dependencies, the most that is followed."
+            yield LimitExceeded.at(file.place("dependsOn"), message, "dependencies")
+        distinct: dict[str, Finding] = {}
+        for version, standard in reversed(item.declared.items()):
+            place = file.place("compatibility", sequence(file.value["compatibility"]).index(version))
+            if isinstance(standard, Standard):
+                for finding in self._on_standard(item, standard, index):
+                    distinct.setdefault(f"{finding.fingerprint} {finding.remote}", finding)
+            elif standard.transient:
+                yield unverified(place, standard)
+            else:
+                message = f"There is no version {code(version)} of the standard to test on: {standard.describe()}."
+                yield FieldInvalid.at(place, message, f"standard {version}")
+        yield from distinct.values()
+        yield from self._newer_versions(item, index)
+        if self.survey.wants(ExtensionConflict):
+            related = {file.code, *self._needed(file)}
+
+            def is_unrelated(name: str) -> bool:
+                return name not in related and file.code not in self._needed(self.registered[name])
+
+            yield from check_conflicts(extension, _footprint(item.own), index, is_unrelated)
+            yield from neighbours.gaps(file.entry.place) if self.survey.is_change else ()
+
+    def _on_standard(self, item: Evidence, core: Standard, index: Index) -> Iterator[Finding]:
+        extension, below = item.own.extension, [other.extension for other in item.below]
+        yield from judge.check_on_standard(
+            extension, below, core, overwriting=ERROR, fetched=item.referenced, definers=index.definers
+        )
+        for codelist in extension.codelists:
+            if codelist.file and codelist.base_name in core.codelists:
+                message = f"{core.title} has a codelist of this name, which an extension may not change. Rename it."
+                yield codelist.file.finding(CodelistInvalid, None, message, "standard")
+
+    def _newer_versions(self, item: Evidence, index: Index) -> Iterator[Finding]:
+        file, sound = item.own.file, []
+        place = file.place("compatibility", len(sequence(file.value.get("compatibility"))) - 1)
+        has_errors = any(finding.severity is ERROR for finding in judge.check_files(item.own.extension))
+        if has_errors or not all(other.extension.complete for other in (item.own, *item.below)):
+            return
+        for version, standard in item.newer.items():
+            if isinstance(standard, Reply):
+                yield unverified(place, standard)
+            elif error := next((f for f in self._on_standard(item, standard, index) if f.severity is ERROR), None):
+                message = f"{standard.title} is out, but the extension is not sound on it. {error.message}"
+                yield StandardUpdated.at(place, message, f"not {version}")
+            else:
+                sound.append(version)
+        if sound:
+            message = f"The extension is also sound on 360Giving {listing(sound)}. Add that to `compatibility`."
+            yield StandardUpdated.at(place, message, " ".join(sound), fix=_with_versions(file, sound))
+
+
+def _with_versions(file: EntryFile, versions: Sequence[str]) -> Fix:
+    source, spans = file.document.source, file.document.spans
+    last = spans["compatibility", len(file.value["compatibility"]) - 1]
+    before = source.text[source.line_starts[source.line_of(last.start) - 1] : last.start]
+    separator = f",{source.newline}{before}" if before.isspace() else ", "
+    return Fix((Edit(last.end, last.end, "".join(f'{separator}"{version}"' for version in versions)),), safe=False)
+
+
+def _footprint(fetched: Fetched) -> Footprint:
+    return footprint(fetched.extension, fetched.file.depends_on)
+
+
+def _card(item: Evidence) -> Card:
+    file = item.own.file
+    core = next((standard for standard in reversed(item.declared.values()) if isinstance(standard, Standard)), None)
+    facts = judge.additions(item.own.extension, core) | {"Depends on": file.depends_on, "For": file.compatibility}
+    title, description, page = (string(file.value.get(key)) for key in ("title", "description", "documentationUrl"))
+    return Card(title or file.code, description, page, facts)

@@ -1,0 +1,88 @@
+"""Fetches an entry's files, and the versions of the standard."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from bot import limits
+from bot.core.finding import Finding
+from bot.core.reading import failed_fetch
+from bot.core.rules import FileMissing, LimitExceeded
+from bot.formats.threesixty.entries import EntryFile
+from bot.formats.threesixty.entry_checks import served_url
+from bot.formats.threesixty.layout import STANDARD_PROJECT, TARGETS, Options
+from bot.patches.model import Codelist, Extension, Patch, Standard, parse_json
+from bot.patches.standards import fetch_standard
+from bot.remote.reply import Reply
+from bot.remote.visit import Visit
+
+_A_DAY = 24 * 3600
+_MOST_NEWER_VERSIONS = 20
+
+
+@dataclass
+class Fetched:
+    file: EntryFile
+    extension: Extension
+    replies: dict[str, Reply]
+
+    @property
+    def is_silent(self) -> bool:
+        return any(reply.transient for reply in self.replies.values())
+
+    def failures(self) -> Iterator[Finding]:
+        if len(self.file.listed) > limits.EXTENSION_FILES:
+            message = f"The entry lists more than {limits.EXTENSION_FILES} files, the most that is read."
+            yield LimitExceeded.at(self.file.place(), message, "files")
+        for listed in self.file.listed[: limits.EXTENSION_FILES]:
+            if not (reply := self.replies[served_url(listed.url)]).ok:
+                advice = "Tools stop when a listed file cannot be fetched. Publish it, or correct the URL."
+                yield failed_fetch(FileMissing, self.file.place(*listed.pointer), reply, advice)
+
+
+async def fetch_extension(visit: Visit, file: EntryFile) -> Fetched:
+    listed = file.listed[: limits.EXTENSION_FILES]
+    replies = await visit.get_all(served_url(item.url) for item in listed)
+    extension = Extension(file.code, complete=file.document.readable and all(r.ok for r in replies.values()))
+    for item in listed:
+        if (reply := replies[served_url(item.url)]).ok and item.target:
+            extension.patches.append(Patch(item.target, parse_json(reply.body), file.remote_file(item)))
+        elif reply.ok:
+            extension.codelists.append(Codelist(item.name, reply.body, file.remote_file(item)))
+    return Fetched(file, extension, replies)
+
+
+async def standard(visit: Visit, version: str, options: Options) -> Standard | Reply:
+    """A minor version is on a ref of its own name, or on the tag of its first patch."""
+    refs = [version, f"{version}.0"] if version.count(".") == 1 else [version]
+    replies = []
+    for ref in [options.standard_refs[version]] if version in options.standard_refs else refs:
+        found = await fetch_standard(
+            visit,
+            f"https://codeload.github.com/{STANDARD_PROJECT}/zip/{ref}",
+            title=f"360Giving {version}",
+            schemas=TARGETS,
+            address=rf"https?://raw\.githubusercontent\.com/{re.escape(STANDARD_PROJECT)}/[^/]+/schema",
+            max_age=_A_DAY,
+        )
+        if isinstance(found, Standard) or not found.absent:
+            return found
+        replies.append(found)
+    return replies[0]
+
+
+def version_order(version: str) -> tuple[int, ...]:
+    return tuple(map(int, version.split(".")))
+
+
+async def newer_standards(visit: Visit, version: str, options: Options) -> dict[str, Standard | Reply]:
+    """The minor versions after this one. The last is a reply if the host was silent."""
+    major, minor = version_order(version)
+    found: dict[str, Standard | Reply] = {}
+    for step in range(1, _MOST_NEWER_VERSIONS):
+        newer = await standard(visit, f"{major}.{minor + step}", options)
+        if isinstance(newer, Standard) or newer.transient:
+            found[f"{major}.{minor + step}"] = newer
+        if isinstance(newer, Reply):
+            break
+    return found

@@ -1,0 +1,98 @@
+"""The 360Giving registry, as the pipeline sees it."""
+
+import asyncio
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Self
+
+from bot.core.finding import Finding, Place
+from bot.core.names import duplicates, look_alikes
+from bot.core.reading import fault_findings
+from bot.core.registry import Entry, Examination, IsNew, Proposal, Registry, Resolution, ResolveRequest, Survey
+from bot.core.rules import FileForm, NeedsApproval
+from bot.files.json_file import read_json, write_json
+from bot.files.source import decode
+from bot.files.tree import Files
+from bot.formats.threesixty import entry_checks, propose, resolve
+from bot.formats.threesixty.entries import EntryFile
+from bot.formats.threesixty.entry_schema import check_against_schema
+from bot.formats.threesixty.examine import Examiner
+from bot.formats.threesixty.layout import ENTRY_SCHEMA, Options, is_entry
+from bot.formats.threesixty.watch import watch_entry
+from bot.text import code, codes
+
+
+class ThreeSixtyRegistry(Registry):
+    def __init__(self, files: Files, options: Options) -> None:
+        super().__init__(files, options)
+        self.strays = [name for name in files.blobs if name.startswith("extensions/") and not is_entry(name)]
+        names = [name for name in files.blobs if name not in self.strays]
+        files.preload(names)
+        documents = {name: read_json(files.source(name)) for name in names}
+        self.schema = read_json(files.source(ENTRY_SCHEMA))
+        self.siblings = {n.removeprefix("schema/"): d.value for n, d in documents.items() if n.startswith("schema/")}
+        self.registered = {
+            Path(name).stem: EntryFile(Path(name).stem, documents[name]) for name in filter(is_entry, names)
+        }
+        self.examples = [EntryFile(Path(n).stem, documents[n]) for n in names if n.startswith("examples/")]
+        self.entries = [file.entry for file in self.registered.values()]
+
+    def check(self, is_new: IsNew) -> Iterator[Finding]:
+        for name in self.strays:
+            message = "Tools look for `extensions/CODE.json`, so they will never find this file. Rename or move it."
+            yield FileForm.at(Place(self.files.path(name), 1), message, "name")
+        everything = [*self.registered.values(), *self.examples]
+        for file in everything:
+            yield from fault_findings(file.document.source.path, file.document.faults, file.code)
+        siblings = {name: value for name, value in self.siblings.items() if isinstance(value, dict)}
+        yield from check_against_schema(self.schema, siblings, everything)
+        for file in self.registered.values():
+            yield from entry_checks.check_name(file)
+            yield from entry_checks.check_urls(file)
+        yield from duplicates(self.entries, is_new)
+        yield from entry_checks.check_dependencies(self.registered)
+
+    def compare(self, base: Self) -> Iterator[Finding]:
+        added = [file.entry for name, file in self.registered.items() if name not in base.registered]
+        for entry in added:
+            message = f"{code(entry.key)} is a new extension, which the Stewardship Committee must approve."
+            yield NeedsApproval.at(entry.place, message, "new")
+        kept = {name: name for name in base.registered if name in self.registered}
+        yield from look_alikes({entry: entry.key for entry in added}, kept)
+        if base.schema.readable and self.schema.readable and self.schema.value != base.schema.value:
+            old, new = (registry.schema.source.text.splitlines() for registry in (base, self))
+            line = next((number for number, (a, b) in enumerate(zip(old, new, strict=False), 1) if a != b), 1)
+            message = "This changes the schema that every entry must follow. A maintainer should review it."
+            subject = json.dumps(self.schema.value, sort_keys=True)
+            yield NeedsApproval.at(Place(self.schema.source.path, line), message, subject)
+
+    def describe_change(self, old: Entry, new: Entry) -> str:
+        before, after = (json.loads(str(entry.content)) for entry in (old, new))
+        if not (isinstance(before, dict) and isinstance(after, dict)):
+            return ""
+        return codes(key for key in before | after if before.get(key) != after.get(key))
+
+    async def examine(self, entries: Sequence[Entry], survey: Survey) -> Examination:
+        files = [self.registered[entry.key] for entry in entries if self.registered[entry.key].value]
+        return await Examiner(self.registered, self.options, survey).examine(files)
+
+    async def watch(self, survey: Survey) -> Examination:
+        found = Examination()
+        await asyncio.gather(*(watch_entry(survey.visit, file, found) for file in self.registered.values()))
+        return found
+
+    async def propose(self, url: str, values: Mapping[str, str], survey: Survey) -> Proposal:
+        return await propose.propose(self.registered, self.files, self.options, survey.visit, url, values)
+
+    async def inspect(self, target: str | Path, survey: Survey) -> Examination:
+        found = await propose.discover(survey.visit, target)
+        known = propose.registered_as(self.registered, found.site)
+        entry = await propose.draft_entry(survey.visit, found, {"id": known.code} if known else {}, self.options)
+        entry |= {"documentationUrl": found.described.get("documentation", "")}
+        entry |= {"dependsOn": known.depends_on} if known else {}
+        file = EntryFile(entry["id"], read_json(decode(f"{entry['id']}.json", write_json(entry))))
+        return await Examiner(self.registered, self.options, survey).examine([file])
+
+    async def resolve(self, request: ResolveRequest, survey: Survey) -> Resolution:
+        return await resolve.resolve(self.registered, self.options, request, survey)

@@ -1,0 +1,39 @@
+"""What a scheduled re-check asks of the forges: moves, branches and new releases."""
+
+from bot.core.reading import unverified
+from bot.core.registry import Examination, NewRelease
+from bot.core.repositories import branch_gone, repository_findings
+from bot.core.versions import newer_releases, parse_version
+from bot.files.edits import Fix
+from bot.formats.threesixty.entries import EntryFile
+from bot.formats.threesixty.propose import rebased
+from bot.remote import metadata
+from bot.remote.forges import Repository, parse_link
+from bot.remote.visit import Visit
+
+
+async def watch_entry(visit: Visit, file: EntryFile, found: Examination) -> None:
+    link, place = parse_link(file.base_url), file.place("extensionBaseUrl")
+    if link is None or link.kind != "raw":
+        return
+    folder = link.tail.removeprefix(link.ref)
+
+    def corrected(repository: Repository, ref: str = link.ref) -> tuple[str, Fix | None]:
+        url = repository.raw_url(ref + folder)
+        return f'"extensionBaseUrl": "{url}"', rebased(file, url)
+
+    try:
+        info = await metadata.repository_info(visit, link.repository)
+        found.findings += repository_findings(place, link.repository, info, corrected)
+        if await metadata.is_gone(visit, info, link.ref) and await metadata.is_gone(visit, info, link.tail):
+            text, _ = corrected(info.repository, info.default_branch)
+            found.findings.append(branch_gone(place, link.ref, info.default_branch, text))
+        # An entry that follows a branch has every release already.
+        if parse_version(link.ref):
+            tags = [
+                release.tag for release in await metadata.releases(visit, info.repository) if not release.prerelease
+            ]
+            for tag in newer_releases(tags, [link.ref])[:1]:
+                found.releases.append(NewRelease(file.code, tag, link.repository.raw_url(tag + folder), {}))
+    except metadata.LookupFailed as failure:
+        found.findings += [unverified(place, failure.reply)] if failure.reply.transient else []

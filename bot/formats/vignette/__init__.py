@@ -1,0 +1,37 @@
+"""A Vignette repository: `index.json`, and the extensions themselves as ZIP archives."""
+
+from bot.core import rules as shared
+from bot.core.registry import Format, Registry
+from bot.files.tree import Files
+from bot.formats.vignette.layout import INDEX, Options, owns
+from bot.formats.vignette.rules import VIGNETTE_RULES
+
+
+def _detect(files: Files) -> bool:
+    return any(name.endswith(".vast") for name in files.blobs) or files.peek(INDEX, "hasApi", "hasAPI", "Vignette")
+
+
+def _load() -> type[Registry]:
+    from bot.formats.vignette.registry import VignetteRegistry
+
+    return VignetteRegistry
+
+
+FORMAT = Format(
+    name="vignette",
+    title="Vignette",
+    subfolders=("extensions",),
+    owns=owns,
+    detect=_detect,
+    options=Options,
+    rules=(
+        *shared.SHARED_RULES,
+        *VIGNETTE_RULES,
+        shared.NameSimilar,
+        shared.FrozenChanged,
+        shared.MetadataInvalid,
+        shared.FileMissing,
+    ),
+    load=_load,
+    landmarks=(INDEX,),
+)

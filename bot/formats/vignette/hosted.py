@@ -1,0 +1,143 @@
+"""Uses a hosted repository as the client would."""
+
+import asyncio
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+from urllib.parse import quote, unquote
+
+from bot.core.finding import NOTICE, Finding, Place
+from bot.core.reading import failed_fetch, unverified
+from bot.core.rules import FileMissing
+from bot.files.document import Document, string
+from bot.files.json_file import read_json
+from bot.files.source import decode
+from bot.formats.vignette.index import AUTHENTICATION, PACKAGES, SEARCH, Resource, resources
+from bot.formats.vignette.layout import FOLDER, PART, SUFFIX, Package, parse_name
+from bot.formats.vignette.packages import PACKAGE, Summary, check_package
+from bot.formats.vignette.rules import LayoutInvalid, ResourceUnusable
+from bot.remote.reply import PRESENCE
+from bot.remote.visit import Visit
+from bot.text import code
+
+_MOST_PACKAGES = 100
+_MOST_RESOURCES = 20
+
+
+async def probe_static(visit: Visit, base_url: str, place: Place) -> list[Finding]:
+    reply = await visit.get(base_url + FOLDER)
+    if reply.transient:
+        return [unverified(place, reply)]
+    links = re.findall(r"""href=["']?([^"'\s>]+\.vast)\b""", reply.body.decode(errors="replace"))
+    names = list(dict.fromkeys(unquote(link.rpartition("/")[2]) for link in links))
+    if not names:
+        message = f"{code(reply.url)} lists no packages, so none was checked. The specification asks for no listing."
+        return [ResourceUnusable.at(place, message, "listing", severity=NOTICE)]
+    odd = (name for name in names if parse_name(name) is None)
+    findings = [
+        LayoutInvalid.at(place, f"{code(name)} is not named `PUBLISHER.NAME-VERSION.vast`.", name) for name in odd
+    ]
+    return findings + await _download(visit, base_url + FOLDER, {name: parse_name(name) for name in names}, place)
+
+
+async def probe_api(visit: Visit, index: Document) -> list[Finding]:
+    listed = resources(index)[:_MOST_RESOURCES]
+    searches, logins = await asyncio.gather(
+        asyncio.gather(*(_search(visit, resource) for resource in listed if resource.type == SEARCH)),
+        asyncio.gather(*(_authentication(visit, resource) for resource in listed if resource.type == AUTHENTICATION)),
+    )
+    findings = [finding for found in (*logins, *(found for found, _ in searches)) for finding in found]
+    packages = [package for _, found in searches for package in found]
+    for resource in (resource for resource in listed if resource.type == PACKAGES):
+        folder = f"{resource.url.rstrip('/').removesuffix('/extensions')}/{FOLDER}"
+        findings += await _download(
+            visit, folder, {package.id + SUFFIX: package for package in packages}, resource.place
+        )
+        if not packages:
+            message = "No search service names a package, so it is not known whether this address serves any."
+            findings.append(ResourceUnusable.at(resource.place, message, "untested", severity=NOTICE))
+            # Whatever it says of the folder itself, an answer shows that the host is there.
+            if not (reply := await visit.get(folder, PRESENCE)).status or reply.transient:
+                findings.append(failed_fetch(ResourceUnusable, resource.place, reply, "Correct the address."))
+    return findings
+
+
+async def _authentication(visit: Visit, resource: Resource) -> list[Finding]:
+    """No credentials are sent, so a refusal or a redirect shows that the endpoint exists."""
+    reply = await visit.get(resource.url, PRESENCE)
+    is_redirected = reply.final_url not in ("", resource.url)
+    if is_redirected or (0 < reply.status < 500 and not reply.absent):
+        return []
+    return [failed_fetch(ResourceUnusable, resource.place, reply, "Nobody can sign in. Correct the address.")]
+
+
+async def _search(visit: Visit, resource: Resource) -> tuple[list[Finding], list[Package]]:
+    def notice(message: str) -> list[Finding]:
+        return [ResourceUnusable.at(resource.place, message, resource.url, severity=NOTICE)]
+
+    reply = await visit.get(resource.url)
+    if reply.status in (401, 403) and not reply.transient:
+        return notice(f"{reply.describe()}: it needs a signed-in user, so it was not tested further."), []
+    if not reply.ok:
+        return [failed_fetch(ResourceUnusable, resource.place, reply, "An empty query must list every package.")], []
+    if not (document := read_json(decode("", reply.body))).readable:
+        message = f"{code(reply.url)} does not answer an empty query with JSON, so the client cannot list packages."
+        return [ResourceUnusable.at(resource.place, message, resource.url)], []
+    if not (packages := list(dict.fromkeys(_packages(document.value)))):
+        return notice("The empty query's answer names no package that can be recognised, so filters are untested."), []
+    publisher = packages[0].publisher
+    filtered = await visit.get(
+        f"{resource.url}{'&' if '?' in resource.url else '?'}q={quote(f'@publisher={publisher}')}"
+    )
+    if filtered.transient:
+        return [unverified(resource.place, filtered)], packages
+    if {found.publisher for found in _packages(read_json(decode("", filtered.body)).value)} != {publisher}:
+        outcome = filtered.describe() if not filtered.ok else f"{code(filtered.url)} does not give just its packages"
+        return notice(
+            f"The filter on a publisher failed: {outcome}. The specification does not name the parameter."
+        ), packages
+    return [], packages
+
+
+def _packages(value: Any) -> Iterator[Package]:
+    """The reply has no specified shape, so look for anything that plainly names a package."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _named(item) if isinstance(item, str) else _packages(item)
+    elif isinstance(value, dict):
+        fields = {key.lower(): string(item) for key, item in value.items()}
+        parts = (fields.get("publisher", ""), fields.get("extname") or fields.get("name", ""))
+        if found := list(_named(fields.get("id", ""))):
+            yield from found
+        elif all(map(PART.fullmatch, parts)):
+            yield Package(*parts)
+        else:
+            for item in value.values():
+                yield from _packages(item)
+
+
+def _named(text: str) -> Iterator[Package]:
+    versioned = parse_name(text) if re.search(r"-\d+\.\d.*\.vast$", text[:300]) else None
+    publisher, _, name = (versioned.id if versioned else text.removesuffix(SUFFIX)).partition(".")
+    if PART.fullmatch(publisher) and PART.fullmatch(name) and not name[0].isdigit():
+        yield Package(publisher, name)
+
+
+async def _download(visit: Visit, folder: str, packages: dict[str, Package | None], place: Place) -> list[Finding]:
+    names: Sequence[str] = list(packages)[:_MOST_PACKAGES]
+    findings: list[Finding] = []
+    for name, reply in zip(
+        names, await asyncio.gather(*(visit.get(folder + quote(n), PACKAGE) for n in names)), strict=True
+    ):
+        package = packages[name]
+        at = place._replace(entry=package.key if package else name)
+        if reply.ok:
+            findings += check_package(at, name, package, Summary.decode(reply.body))
+        else:
+            findings.append(
+                failed_fetch(FileMissing, at, reply, "The repository lists it, so the client will ask for it.")
+            )
+    if len(packages) > len(names):
+        message = f"Only the first {len(names)} of {len(packages)} packages were downloaded and checked."
+        findings.append(ResourceUnusable.at(place, message, "sample", severity=NOTICE))
+    return findings

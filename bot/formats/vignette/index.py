@@ -1,0 +1,62 @@
+"""Judges `index.json`."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bot.core.finding import NOTICE, WARNING, Finding, Place
+from bot.core.reading import fault_findings
+from bot.core.rules import FieldInvalid
+from bot.core.validation import packaged_validator, violations
+from bot.files.document import Document, mapping, sequence, string
+from bot.text import code
+
+AUTHENTICATION, SEARCH, PACKAGES = "UserAuthentication", "SearchQueryService", "PackageBaseAddress"
+
+
+class Resource(NamedTuple):
+    type: str
+    url: str
+    place: Place
+
+
+def has_api(index: Document) -> bool:
+    return mapping(index.value).get("hasApi") is True
+
+
+def resources(index: Document) -> list[Resource]:
+    found = []
+    for number, item in enumerate(map(mapping, sequence(mapping(index.value).get("resources")))):
+        kind, url = string(item.get("@type")), string(item.get("@id"))
+        if kind in (AUTHENTICATION, SEARCH, PACKAGES) and url.startswith(("http://", "https://")):
+            found.append(Resource(kind, url, Place(index.source.path, index.line(("resources", number, "@id")), kind)))
+    return found
+
+
+def check_index(index: Document) -> Iterator[Finding]:
+    path = index.source.path
+    yield from fault_findings(path, index.faults)
+    if not index.readable:
+        return
+    for violation in violations(packaged_validator(__package__, "index.schema.json"), index.value, "The index"):
+        # The specification does not forbid other keys; a near miss of a known one is a slip all the same.
+        is_extra = violation.keyword == "additionalProperties" and not violation.better
+        if violation.pointer == ("version",) and violation.value in (1, "1.0"):
+            violation = violation._replace(better="1")
+        place, fix = Place(path, index.line(violation.pointer)), violation.fix(index)
+        yield FieldInvalid.at(
+            place, violation.message, violation.subject, severity=NOTICE if is_extra else None, fix=fix
+        )
+    listed, place = resources(index), Place(path, index.line(["resources"]))
+    if listed and mapping(index.value).get("hasApi") is False:
+        message = "The client ignores `resources` while `hasApi` is `false`. Set it to `true`, or remove them."
+        yield FieldInvalid.at(place, message, "unused resources", severity=WARNING)
+    kinds = [resource.type for resource in listed]
+    for number, resource in enumerate(listed):
+        if resource.type in kinds[:number]:
+            message = f"There is more than one {code(resource.type)}, and the specification does not say which is used."
+            yield FieldInvalid.at(resource.place, message, f"second {resource.url}", severity=NOTICE)
+    if has_api(index) and listed and PACKAGES not in kinds:
+        message = (
+            f"There is no {code(PACKAGES)}, and the specification does not say where the client downloads from then."
+        )
+        yield FieldInvalid.at(place, message, "no package address", severity=NOTICE)

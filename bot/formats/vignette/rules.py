@@ -1,0 +1,39 @@
+"""The rules that only Vignette has."""
+
+from bot.core.finding import Rule
+
+
+class LayoutInvalid(Rule):
+    """Each package is `extensions/PUBLISHER.NAME-VERSION.vast`.
+
+    Why: The client finds packages by that name alone.
+    Example: A package in a subfolder, or a name with a space.
+    Fix: Rename or move the file.
+    """
+
+    id = "layout-invalid"
+
+
+class ArchiveInvalid(Rule):
+    """Each package is a sound ZIP archive whose paths stay inside it.
+
+    Why: The client unpacks it on people's machines.
+    Example: A member named `../../evil.dll`, or a download that was cut short.
+    Fix: Pack the extension again.
+    """
+
+    id = "archive-invalid"
+
+
+class ResourceUnusable(Rule):
+    """Each resource of a hosted repository answers as the client needs it to.
+
+    Why: The client cannot sign in, search or download otherwise.
+    Example: A search service that answers 404. What the specification leaves open is only a notice.
+    Fix: Correct the resource's `@id`, or the service.
+    """
+
+    id = "resource-unusable"
+
+
+VIGNETTE_RULES = (LayoutInvalid, ArchiveInvalid, ResourceUnusable)

@@ -1,0 +1,92 @@
+"""Finds and reads the registry in a tree."""
+
+from collections.abc import Collection, MutableMapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from bot.core.config import CONFIG_PATH, Config
+from bot.core.finding import Finding
+from bot.core.pipeline import Pipeline
+from bot.core.registry import Format, Registry
+from bot.errors import UserError
+from bot.files.tree import Blob, Files, Tree
+from bot.formats import FORMATS, RULES
+from bot.text import code
+
+if TYPE_CHECKING:
+    from bot.remote.visit import Visit
+
+Shelf = MutableMapping[object, Registry]
+
+
+@dataclass(frozen=True)
+class ConfigFile:
+    config: Config
+    findings: tuple[Finding, ...] = ()
+    blob: Blob | None = None
+
+
+def read_config(tree: Tree) -> ConfigFile:
+    files = Files(tree, "", [".github"], CONFIG_PATH.__eq__)
+    if CONFIG_PATH not in files:
+        return ConfigFile(Config())
+    from bot.core.config_model import parse_config
+
+    config, findings = parse_config(files.source(CONFIG_PATH), FORMATS, sorted(RULES))
+    return ConfigFile(config, tuple(findings), files.blobs[CONFIG_PATH])
+
+
+def files_of(tree: Tree, format: Format, config: Config) -> Files:
+    return Files(tree, config.folder, format.subfolders, format.owns)
+
+
+def detect_format(tree: Tree, config: Config) -> Format | None:
+    """The configured format if any of its files is there, else the first that knows the files."""
+    for format in FORMATS:
+        if config.format in (None, format.name):
+            files = files_of(tree, format, config)
+            if files.blobs and (config.format or format.detect(files)):
+                return format
+    return None
+
+
+@dataclass(frozen=True)
+class Project:
+    """A format and a configuration, with which any state of the repository can be read.
+
+    A `shelf` keeps registries that were read before, by their contents.
+    """
+
+    format: Format
+    config: Config
+    config_findings: tuple[Finding, ...] = ()
+    shelf: Shelf | None = None
+
+    @classmethod
+    def find(cls, tree: Tree, format_name: str | None = None, shelf: Shelf | None = None) -> "Project | None":
+        file = read_config(tree)
+        config = replace(file.config, format=format_name or file.config.format)
+        format = detect_format(tree, config)
+        return cls(format, config, file.findings, shelf) if format else None
+
+    def files(self, tree: Tree) -> Files:
+        return files_of(tree, self.format, self.config)
+
+    def read(self, tree: Tree) -> Registry:
+        files, options = self.files(tree), self.config.options.get(self.format.name) or self.format.options()
+        key = (self.format.name, self.config.folder, repr(options), tuple(files.blobs.items()))
+        registry = self.shelf.get(key) if self.shelf is not None else None
+        if registry is None:
+            registry = self.format.load()(files, options)
+        if self.shelf is not None:
+            self.shelf[key] = registry
+            registry.files.tree = tree
+        return registry
+
+    def pipeline(self, visit: "Visit | None", only: Collection[str] | None = None, hosted_at: str = "") -> Pipeline:
+        return Pipeline(self.format, self.config, visit, only, hosted_at)
+
+    def require_valid_config(self) -> None:
+        """For commands that write: they must not act on a guess at what was configured."""
+        for finding in self.config_findings[:1]:
+            raise UserError(f"{code(CONFIG_PATH)}, line {finding.place.line}: {finding.message}")
