@@ -1,0 +1,64 @@
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from bot.cli.common import echo, finish, format_option, open_folder, visiting
+from bot.cli.fix import show_diff
+from bot.errors import UserError
+from bot.files.folder import write_files
+from bot.formats import FORMATS
+from bot.report.diff import unified_diff
+from bot.text import code, codes, listing
+
+
+def _value_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """One option for each value that some format takes."""
+    for name in reversed(dict.fromkeys(name for format in FORMATS for name in format.values)):
+        users = listing(format.title for format in FORMATS if name in format.values)
+        what = "The branch or tag to register" if name == "version" else f"The entry's {name}"
+        function = click.option(f"--{name}", metavar="REF" if name == "version" else "TEXT", help=f"{what} ({users}).")(
+            function
+        )
+    return function
+
+
+@click.command("add", short_help="Write the entry for an extension.")
+@click.argument("url")
+@click.option("--registry", metavar="PATH", default=".", help="The registry's folder. By default, the working folder.")
+@_value_options
+@click.option("--force", is_flag=True, help="Write the entry even if it has errors or could not be verified.")
+@click.option("--diff", "only_show", is_flag=True, help="Print the changes as a diff, and write nothing.")
+@format_option
+def command(
+    url: str, registry: str, force: bool, only_show: bool, format_name: str | None, **given: str | None
+) -> None:
+    """Write the entry for an extension or a new version of one, in the right place, and check it.
+
+    URL may be a repository, a branch, a release, or a file of the extension.
+    """
+    from bot.loading.registration import evaluate, propose
+
+    opened = open_folder(registry, format_name)
+    assert opened.root
+    opened.project.require_valid_config()
+    values = {name: value for name, value in given.items() if value is not None}
+    with visiting() as visit:
+        proposal = visit.run(propose(opened.project, opened.tree, visit, url, values))
+        if not proposal.files:
+            echo(f"{code(proposal.key)} is registered already. Nothing was written.")
+            return
+        if proposal.missing and not force:
+            wanted = listing(f"`--{name}` ({what})" for name, what in proposal.missing.items())
+            raise UserError(f"The entry needs what could not be found: give {wanted}. Nothing was written.")
+        registration = evaluate(opened.project, opened.tree, visit, proposal)
+    if only_show:
+        show_diff(unified_diff(registration.before, registration.files))
+        echo(f"It would have {registration.report.tally or 'no problems'}.", err=True)
+        return
+    if force or registration.report.outcome == "pass":
+        write_files(opened.root, registration.files)
+        registration.report.notes.append(f"Wrote {codes(registration.files)}.")
+    else:
+        registration.report.notes.append("Nothing was written. `--force` writes the entry as it is.")
+    finish(registration.report, root=opened.root)

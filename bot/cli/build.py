@@ -1,0 +1,32 @@
+import sys
+from pathlib import Path
+
+import click
+
+from bot.cli.common import EXIT_STATUS, echo, format_option, open_folder, shown_path, visiting
+from bot.errors import FaultError
+from bot.files.folder import write_files
+from bot.report.terminal import render_finding
+from bot.text import code, plural
+
+
+@click.command("build", short_help="Write the files that the registry publishes.")
+@click.argument("path", default=".")
+@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="The folder to write to.")
+@format_option
+def command(path: str, out: Path, format_name: str | None) -> None:
+    """Write the files that the registry publishes. Whatever had to be left out is reported."""
+    opened = open_folder(path, format_name)
+    opened.project.require_valid_config()
+    registry = opened.read()
+    for finding in (finding for finding in registry.own_findings if finding.blocking):
+        raise FaultError(f"Nothing was built. {code(finding.place.path)}, line {finding.place.line}: {finding.message}")
+    with visiting() as visit:
+        pipeline = opened.project.pipeline(visit)
+        built = visit.run(registry.build(pipeline.survey))
+    write_files(out, built.files)
+    report = pipeline.report(registry, built.findings)
+    for finding in report.findings:
+        echo(render_finding(finding, report, shown_path(opened.root)) + "\n")
+    echo("\n".join([*built.notes, f"Wrote {plural(len(built.files), 'file')} to {out}."]))
+    sys.exit(EXIT_STATUS[report.outcome])

@@ -1,0 +1,66 @@
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bot.cli.common import (
+    finish,
+    format_option,
+    is_url,
+    no_registry,
+    open_folder,
+    open_registry,
+    output_option,
+    root_of,
+    visiting,
+)
+from bot.cli.rules import known_rule
+from bot.core.report import Report
+from bot.errors import UserError
+from bot.files.folder import FolderTree
+
+if TYPE_CHECKING:
+    from bot.remote.visit import Visit
+
+
+@click.command("check", short_help="Check a registry.")
+@click.argument("target", metavar="[PATH or URL]", default=".")
+@click.option("--base", metavar="REF", help="Report only what is new since the merge base with REF, as the App would.")
+@click.option("--offline", is_flag=True, help="Fetch nothing: check the registry's own files.")
+@click.option("--only", metavar="RULE,…", multiple=True, help="Run these rules, and fetch only what they need.")
+@output_option
+@format_option
+def command(
+    target: str, base: str | None, offline: bool, only: tuple[str, ...], output: str, format_name: str | None
+) -> None:
+    """Check a registry: its own files, and the extensions that they point at."""
+    rules = {known_rule(id.strip()).id for group in only for id in group.split(",") if id.strip()}
+    if only and not rules:
+        raise UserError("`--only` needs at least one rule. `registry-bot rules` lists them.")
+    if is_url(target) and (offline or base is not None):
+        raise UserError("`--offline` and `--base` need a registry in a folder, not a URL.")
+    root: Path | None
+    with nullcontext() if offline else visiting() as visit:
+        if base is not None:
+            root = root_of(target)
+            report = _check_change(root, base, format_name, visit, rules or None)
+        else:
+            opened = open_registry(target, format_name, visit) if visit else open_folder(target, format_name)
+            root = opened.root
+            report = opened.project.pipeline(visit, rules or None, opened.hosted_at).check(opened.read())
+            report.findings[:0] = opened.project.config_findings
+    finish(report, output, root)
+
+
+def _check_change(
+    root: Path, ref: str, format_name: str | None, visit: "Visit | None", only: set[str] | None
+) -> Report:
+    from bot.files.git import base_trees
+    from bot.loading.change import TreeChange
+
+    merge_base, tip = base_trees(root, ref)
+    change = TreeChange(merge_base, FolderTree(root), tip, format_name=format_name)
+    if not change.concerns_us:
+        raise no_registry(root, change.head)
+    return change.review(visit, only)

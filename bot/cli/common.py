@@ -1,0 +1,165 @@
+"""What the commands that read a registry share: finding it, fetching, and printing a report."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import click
+
+from bot.core.config import CONFIG_PATH
+from bot.core.registry import Registry
+from bot.core.report import Report
+from bot.environment import FetchSettings, data_dir, environment
+from bot.errors import UserError
+from bot.files.folder import FolderTree
+from bot.files.tree import Tree
+from bot.formats import FORMATS
+from bot.loading.project import Project, read_config
+from bot.text import code, codes
+
+if TYPE_CHECKING:
+    from bot.remote.visit import Visit
+
+EXIT_STATUS = {"pass": 0, "fail": 1, "unverified": 3}
+
+output_option = click.option(
+    "--output",
+    type=click.Choice(["text", "json", "markdown", "github", "sarif"]),
+    default="text",
+    show_default=True,
+    help="The form of the report.",
+)
+format_option = click.option(
+    "--format",
+    "format_name",
+    type=click.Choice([format.name for format in FORMATS]),
+    help="The registry's format. By default it is detected from the files.",
+)
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A registry that was found: in the folder `root`, or at a URL."""
+
+    project: Project
+    tree: Tree
+    root: Path | None = None
+    hosted_at: str = ""
+
+    def read(self) -> Registry:
+        return self.project.read(self.tree)
+
+
+def is_url(target: str) -> bool:
+    return "://" in target
+
+
+def root_of(path: str) -> Path:
+    """The folder that paths are counted from: the repository's, if its configuration names this folder."""
+    given = Path(path)
+    if not given.exists():
+        raise UserError(f"{code(path)} does not exist.")
+    folder = (given if given.is_dir() else given.parent).resolve()
+    for parent in folder.parents if not (folder / CONFIG_PATH).exists() else ():
+        if (parent / CONFIG_PATH).exists():
+            return parent if parent / read_config(FolderTree(parent)).config.folder == folder else folder
+    return folder
+
+
+def no_registry(target: object, tree: Tree) -> UserError:
+    file = read_config(tree)
+    for finding in file.findings[:1]:
+        return UserError(f"There is no registry in {code(target)}. {code(CONFIG_PATH)} is broken: {finding.message}")
+    where = f"{target}/{file.config.folder}" if file.config.folder else target
+    landmarks = codes((format.landmarks[0] for format in FORMATS), last="or")
+    return UserError(f"There is no registry in {code(where)}. One is known by its {landmarks}; see also `--format`.")
+
+
+def open_folder(path: str, format_name: str | None = None) -> Opened:
+    if is_url(path):
+        raise UserError("This command needs a registry in a folder, not a URL. Clone it first.")
+    tree = FolderTree(root := root_of(path))
+    if project := Project.find(tree, format_name):
+        return Opened(project, tree, root)
+    raise no_registry(path, tree)
+
+
+def open_registry(target: str, format_name: str | None, visit: "Visit", ids: Sequence[str] | None = None) -> Opened:
+    """A folder or a URL. With `ids`, only those entries of a hosted registry are needed."""
+    if not is_url(target):
+        return open_folder(target, format_name)
+    from bot.loading.hosted import repository_files, served_files
+    from bot.remote.forges import parse_link
+
+    link = parse_link(target)
+    if ids is not None or link is None or link.kind == "raw":
+        tree, folder = visit.run(served_files(visit, target, ids or ()))
+        project = Project.find(tree, format_name)
+        if project is None:
+            raise no_registry(target, tree)
+        if ids is not None or not project.format.needs_listing:
+            return Opened(project, tree, hosted_at=folder)
+        if link is None:
+            raise UserError(f"A web server does not list a {project.format.title} registry's entries. Check a clone.")
+    tree = visit.run(repository_files(visit, target))
+    if project := Project.find(tree, format_name):
+        return Opened(project, tree)
+    raise no_registry(target, tree)
+
+
+@contextmanager
+def visiting() -> Iterator["Visit"]:
+    """A visit to the web, with a progress bar if standard error is a terminal."""
+    from bot.remote.cache import FolderCache
+    from bot.remote.client import Client
+    from bot.remote.visit import Visit
+
+    variables = environment()
+    client = Client(FetchSettings.from_environment(variables))
+    with ExitStack() as stack:
+        stack.callback(client.close)
+        visit = Visit(client, FolderCache(data_dir(variables) / "cache"), lasting_only=True)
+        if sys.stderr.isatty():
+            visit.progress = _progress_bar(stack)
+        yield visit
+
+
+def _progress_bar(stack: ExitStack) -> Callable[[int, int], None]:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress
+
+    columns: tuple[Any, ...] = ("Fetching", BarColumn(), MofNCompleteColumn())
+    bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False))
+    task = bar.add_task("", total=None)
+    return lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def echo(text: str, *, err: bool = False) -> None:
+    colour = False if os.environ.get("NO_COLOR") else True if os.environ.get("FORCE_COLOR") else None
+    click.echo(text, err=err, color=colour)
+
+
+def shown_path(root: Path | None) -> str:
+    """The registry's folder as seen from the working folder, if it lies below that."""
+    below = root is not None and root != Path.cwd() and root.is_relative_to(Path.cwd())
+    return root.relative_to(Path.cwd()).as_posix() if root and below else ""
+
+
+def finish(report: Report, output: str = "text", root: Path | None = None) -> NoReturn:
+    """Print the report and exit with its status."""
+    from bot.report import machine, markdown, terminal
+
+    prefix = shown_path(root)
+    renderers: dict[str, Callable[[], str]] = {
+        "text": lambda: terminal.render_text(report, prefix),
+        "json": lambda: machine.render_json(report),
+        "markdown": lambda: markdown.render_markdown(report),
+        "github": lambda: machine.render_workflow(report, prefix),
+        "sarif": lambda: machine.render_sarif(report, prefix),
+    }
+    echo(renderers[output]())
+    sys.exit(EXIT_STATUS[report.outcome])

@@ -1,0 +1,1 @@
+"""Reports as text, Markdown, JSON, SARIF and workflow commands."""

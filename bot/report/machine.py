@@ -1,0 +1,97 @@
+"""A report for programs: JSON, SARIF 2.1.0, and GitHub Actions' workflow commands."""
+
+import json
+import posixpath
+from dataclasses import asdict
+from typing import Any
+from urllib.parse import quote
+
+from bot import __version__
+from bot.core.finding import NOTICE, Finding
+from bot.core.report import Report
+from bot.formats import RULES
+from bot.report.terminal import inert, verdict_line
+
+JSON_VERSION = 1
+
+
+def finding_data(finding: Finding) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "rule": finding.rule,
+        "severity": str(finding.severity),
+        "path": finding.place.path,
+        "line": finding.place.line,
+        "entry": finding.place.entry,
+        "message": finding.message,
+        "fingerprint": finding.fingerprint,
+    }
+    optional = {
+        "fix": finding.fix and ("safe" if finding.fix.safe else "suggested"),
+        "remote": finding.remote and finding.remote._asdict(),
+        "detail": finding.detail,
+        "in_base": finding.place.in_base,
+    }
+    return data | {key: value for key, value in optional.items() if value}
+
+
+def render_json(report: Report) -> str:
+    data: dict[str, Any] = {
+        "version": JSON_VERSION,
+        "format": report.format,
+        "outcome": report.outcome,
+        "findings": list(map(finding_data, report.findings)),
+    }
+    optional = {
+        "existing": list(map(finding_data, report.existing)),
+        "waived": [finding_data(finding) | {"waived": why} for finding, why in report.waived],
+        "changes": [{"action": change.action, "entry": change.entry.key} for change in report.changes],
+        "cards": {key: asdict(card) for key, card in report.cards.items()},
+        "notes": report.notes,
+    }
+    return json.dumps(data | {key: value for key, value in optional.items() if value}, indent=2)
+
+
+def render_sarif(report: Report, prefix: str = "") -> str:
+    used = sorted({finding.rule for finding in report.findings})
+    rules = [
+        {"id": id, "shortDescription": {"text": lines[0]}, "help": {"text": "\n".join(lines[1:])}}
+        for id, lines in ((id, RULES[id].explanation()) for id in used)
+    ]
+    results = [
+        {
+            "ruleId": finding.rule,
+            "ruleIndex": used.index(finding.rule),
+            "level": "note" if finding.severity is NOTICE else str(finding.severity),
+            # SARIF reads brackets as a link and braces as a placeholder.
+            "message": {"text": finding.message.translate({91: "\\[", 93: "\\]", 123: "{{", 125: "}}"})},
+            "locations": [
+                {
+                    "physicalLocation": {
+                        "artifactLocation": {
+                            "uri": quote(posixpath.join(prefix, finding.place.path), errors="replace")
+                        },
+                        "region": {"startLine": finding.place.line},
+                    }
+                }
+            ],
+            "partialFingerprints": {"registryBot/v1": finding.fingerprint},
+        }
+        for finding in report.findings
+    ]
+    run = {"tool": {"driver": {"name": "registry-bot", "version": __version__, "rules": rules}}, "results": results}
+    schema = "https://json.schemastore.org/sarif-2.1.0.json"
+    return json.dumps({"$schema": schema, "version": "2.1.0", "runs": [run]}, indent=2)
+
+
+def render_workflow(report: Report, prefix: str = "") -> str:
+    def escaped(text: str, also: str = "") -> str:
+        return inert(text).translate({ord(c): f"%{ord(c):02X}" for c in "%" + also})
+
+    lines = []
+    for finding in report.findings:
+        place = finding.place
+        where = f"file={escaped(posixpath.join(prefix, place.path), ':,')}," + f"line={place.line}," * (
+            not place.in_base
+        )
+        lines.append(f"::{finding.severity} {where}title={finding.rule}::{escaped(finding.message)}")
+    return "\n".join([*lines, verdict_line(report)])

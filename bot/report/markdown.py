@@ -1,0 +1,132 @@
+"""A report as a maintainer reads it: what changes, what is wrong, and what to do next."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from bot.core.changes import Change
+from bot.core.finding import ERROR, NOTICE, WARNING, Finding, Place
+from bot.core.fixing import fixable
+from bot.core.registry import Card
+from bot.core.report import Report
+from bot.report.markup import fenced, fit, folded, inline, link, plain, prose
+from bot.text import listing, plural
+
+Linker = Callable[[Place], str]
+
+BODY_BYTES = 48_000  # Of GitHub's 65,535; the rest is room for a marker.
+_MOST_LISTED = 40
+_MOST_CARDS = 8
+_MOST_DETAIL = 4000
+_OVERFLOW = "There is more than fits here. `registry-bot check` prints all of it."
+_ICONS = {"pass": "✅", "fail": "❌", "unverified": "⏳"}
+
+
+def headline(report: Report) -> str:
+    if report.outcome == "unverified":
+        return "Could not be verified"
+    if report.outcome == "fail":
+        return report.tally
+    return f"No errors, {report.tally}" if report.tally else "No problems found"
+
+
+def describe(finding: Finding) -> str:
+    """The message, with a link to the remote file that it is about."""
+    remote = finding.remote
+    has_page = remote and remote.url.startswith("http")
+    return prose(finding.message) + (f" {link('See the file', remote.url)}." if remote and has_page else "")
+
+
+def detail_block(finding: Finding) -> str:
+    if len(finding.detail) > _MOST_DETAIL:
+        return "The text is too long to show here: `registry-bot inspect` prints it."
+    return fenced(finding.detail) if finding.detail else ""
+
+
+def finding_item(finding: Finding, linker: Linker | None, suffix: str = "") -> str:
+    place = finding.place
+    where = f"{inline(place.path)} line {place.line}" if linker else inline(place.entry or place.path)
+    item = f"- {link(where, linker(place)) if linker else where}: {describe(finding)} ({inline(finding.rule)}){suffix}"
+    detail = "".join(f"\n  {line}" for line in detail_block(finding).splitlines())
+    return f"{item}\n{detail}" if detail else item
+
+
+def _capped(items: Sequence[str], most: int = _MOST_LISTED, size: int = 14_000) -> str:
+    kept: list[str] = []
+    for item in items[:most]:
+        if (size := size - len(item.encode())) > 0:
+            kept.append(item)
+    return "\n".join([*kept, *([f"- … and {len(items) - len(kept)} more"] if len(kept) < len(items) else [])])
+
+
+def finding_blocks(report: Report, linker: Linker | None) -> Iterator[str]:
+    for severity in (ERROR, WARNING, NOTICE):
+        if items := [finding_item(finding, linker) for finding in report.findings if finding.severity is severity]:
+            title = plural(len(items), severity)
+            yield (
+                folded(title, _capped(items)) if severity is NOTICE else f"**{severity.title()}s**\n\n{_capped(items)}"
+            )
+    if report.waived:
+        items = [finding_item(finding, linker, f" Waived {prose(why)}") for finding, why in report.waived]
+        yield f"**Waived**\n\n{_capped(items, size=6000)}"
+
+
+def card_block(key: str, card: Card) -> str:
+    title = f"**{plain(card.name, 200).strip() or inline(key)}** ({inline(key)})"
+    if card.documentation.startswith(("http://", "https://")):
+        title += f" · {link(inline(card.documentation, 80), card.documentation)}"
+    lines = [title, *([plain(card.description, 400).strip()] if card.description.strip() else [])]
+    facts = (
+        f"- {label}: {listing((inline(value, 100) for value in values), most=12)}"
+        for label, values in card.facts.items()
+        if values
+    )
+    return "\n>\n".join(f"> {block}" for block in filter(None, [*lines, "\n> ".join(facts)]))
+
+
+def card_blocks(report: Report) -> list[str]:
+    return [card_block(key, card) for key, card in list(report.cards.items())[:_MOST_CARDS]]
+
+
+def _change_item(change: Change) -> str:
+    verb = {"added": "Adds", "changed": "Changes", "removed": "Removes"}[change.action]
+    return f"- {verb} the {change.entry.kind} {inline(change.entry.key)}" + (
+        change.detail and f": {prose(change.detail)}"
+    )
+
+
+def next_step(report: Report, fix_with: str) -> str:
+    safe = len(fixable(report))
+    automatic = f" {fix_with} mends {safe} of these by itself." if safe else ""
+    if report.outcome == "fail":
+        return f"**Next:** the author mends the errors.{automatic}"
+    if report.outcome == "unverified":
+        return "**Next:** check again when the host answers. Nothing is known to be wrong."
+    if report.count(WARNING):
+        return f"**Next:** nothing blocks this. A maintainer weighs the warnings.{automatic}"
+    return "**Next:** a maintainer decides whether it belongs in the registry." if report.changes else ""
+
+
+def render_markdown(
+    report: Report,
+    linker: Linker = lambda place: "",
+    *,
+    title: str = "",
+    advice: str | None = None,
+    footer: str = "",
+    limit: int = BODY_BYTES,
+) -> str:
+    """`title` and `advice` stand in for the usual ones, and like `footer` are Markdown."""
+    existing = ""
+    if count := len(report.existing):
+        there = f"{plural(count, 'problem')} {'was' if count == 1 else 'were'} there before this change"
+        items = _capped([finding_item(finding, linker) for finding in report.existing], most=10, size=4000)
+        existing = folded(f"{there}, and {'does' if count == 1 else 'do'} not count against it", items)
+    body = [
+        f"### {title or f'{_ICONS[report.outcome]} {headline(report)}'}",
+        _capped([_change_item(change) for change in report.changes], size=6000),
+        *finding_blocks(report, linker),
+        *card_blocks(report),
+        existing,
+        *map(prose, report.notes),
+    ]
+    ending = "\n\n".join(filter(None, [next_step(report, "`registry-bot fix`") if advice is None else advice, footer]))
+    return "\n\n".join(filter(None, [fit(body, limit - len(ending.encode()) - 2, _OVERFLOW), ending]))

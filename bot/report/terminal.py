@@ -1,0 +1,65 @@
+"""A report as text. The colours are dropped by click when the output is no terminal."""
+
+import posixpath
+from collections.abc import Iterator
+
+from click import style
+
+from bot.core.finding import ERROR, NOTICE, WARNING, Finding
+from bot.core.fixing import fixable
+from bot.core.report import Report
+from bot.text import listing, plural, printable, shorten
+
+_COLOURS = {ERROR: "red", WARNING: "yellow", NOTICE: "cyan"}
+_WIDEST_SOURCE = 160
+
+
+def inert(text: str) -> str:
+    """Text that neither a terminal nor a GitHub Actions runner acts on, wherever in a line it stands."""
+    return printable(text).replace("##[", "##\\[")
+
+
+def render_finding(finding: Finding, report: Report, prefix: str = "") -> str:
+    place = finding.place
+    where = inert(f"{posixpath.join(prefix, place.path)}:{place.line}") + (" (before the change)" * place.in_base)
+    label = style(f"{finding.severity}[{finding.rule}]", fg=_COLOURS[finding.severity], bold=True)
+    entry = style(f"  {inert(place.entry)}", dim=True) if place.entry else ""
+    lines = [f"{label} {style(where, bold=True)}{entry}"]
+    source = None if place.in_base else report.source(place.path)
+    if source and (text := source.line(place.line)).strip():
+        lines.append(style(f"{place.line:>6} | {inert(shorten(text, _WIDEST_SOURCE))}", dim=True))
+    lines.append(f"       = {inert(finding.message)}")
+    lines += [f"       | {inert(line)}" for line in finding.detail.splitlines()]
+    if finding.remote and finding.remote.url.startswith("http"):
+        lines.append(f"       = See {inert(finding.remote.url)}")
+    return "\n".join(lines)
+
+
+def _overview(report: Report) -> Iterator[str]:
+    changes = (f"{c.action:>8} {c.entry.kind} {c.entry.key}{c.detail and ': ' + c.detail}" for c in report.changes)
+    yield "\n".join(map(inert, changes))
+    for key, card in report.cards.items():
+        lines = [shorten(" ".join(card.description.split()), 400), card.documentation]
+        lines += [f"{label}: {listing(values, most=12)}" for label, values in card.facts.items() if values]
+        title = f"Extension {style(inert(key), bold=True)}: {inert(shorten(card.name, 200))}"
+        yield "\n".join([title, *(f"       | {inert(line)}" for line in lines if line)])
+
+
+def verdict_line(report: Report) -> str:
+    word, colour = {"pass": ("Passed", "green"), "fail": ("Failed", "red"), "unverified": ("Unverified", "yellow")}[
+        report.outcome
+    ]
+    entries = plural(
+        report.checked, *(("changed entry", "changed entries") if report.is_change else ("entry", "entries"))
+    )
+    line = f"{style(word, fg=colour, bold=True)}: {report.tally or 'no problems'} in {entries} ({report.format})."
+    extras = [f"{len(report.existing)} there before"] * bool(report.existing)
+    extras += [f"{len(report.waived)} waived"] * bool(report.waived)
+    line += f" Not counted: {listing(extras)}." if extras else ""
+    return line + (f" `registry-bot fix` mends {safe}." if (safe := len(fixable(report))) else "")
+
+
+def render_text(report: Report, prefix: str = "") -> str:
+    findings = (render_finding(finding, report, prefix) for finding in report.findings)
+    closing = "\n".join([*map(inert, report.notes), verdict_line(report)])
+    return "\n\n".join(filter(None, [*_overview(report), *findings, closing]))
