@@ -80,7 +80,8 @@ def split_new(now: Iterable[Finding], before: Iterable[Finding], is_new: IsNew) 
         key = finding.fingerprint, finding.severity
         return 0 < left[key] < counts[key] and is_new(finding.place)
 
-    new, old = [], []
+    new: list[Finding] = []
+    old: list[Finding] = []
     for finding in sorted(findings, key=on_new_line):
         key = finding.fingerprint, finding.severity
         left[key] -= 1

@@ -58,6 +58,12 @@ class Finding:
     host: str = ""
     detail: str = ""
     blocking: bool = False
+    merged: tuple[str, ...] = ()
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        """The fingerprints of all the findings that this one stands for."""
+        return self.merged or (self.fingerprint,)
 
     @property
     def fingerprint(self) -> str:

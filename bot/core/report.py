@@ -45,6 +45,10 @@ class Report:
         """Such as "2 errors and 1 notice", or ""."""
         return listing(plural(count, severity) for severity in Severity if (count := self.count(severity)))
 
+    @property
+    def waived_as_shown(self) -> list[Finding]:
+        return collapsed(finding for finding, _ in self.waived)
+
     def source(self, path: str) -> Source | None:
         """The text of a checked file, for showing a line or applying a fix."""
         if self.files and self.files.is_loaded(name := self.files.name(path)):
@@ -72,4 +76,5 @@ def _as_one(group: list[Finding]) -> Finding:
     fix = None
     if fixes := [fix for fix in fixes if fix.safe] or fixes:
         fix = Fix(tuple(edit for fix in fixes for edit in fix.edits), fixes[0].safe, fixes[0].to_utf8)
-    return replace(first, message=first.message + also, fix=fix, subject=first.cause)
+    merged = tuple(dict.fromkeys(member for finding in group for member in finding.members))
+    return replace(first, message=first.message + also, fix=fix, subject=first.cause, merged=merged)

@@ -105,7 +105,8 @@ def violations(checker: "Validator", value: Any, whole: str = "The value") -> li
 
 def _explain(error: "ValidationError", whole: str) -> Iterator[Violation]:
     pointer: Pointer = tuple(error.absolute_path)
-    keyword, schema, value = str(error.validator), mapping(error.schema), error.instance
+    keyword, schema = str(error.validator), mapping(error.schema)
+    value: Any = error.instance
     demand: Any = error.validator_value
     if keyword == "required":
         for key in (key for key in demand if key not in value):

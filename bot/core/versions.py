@@ -76,7 +76,8 @@ class Constraint:
 
 
 def _group(text: str) -> list[_Term]:
-    text, terms, position = _RANGE.sub(r">=\1 <=\2", text), [], 0
+    text, position = _RANGE.sub(r">=\1 <=\2", text), 0
+    terms: list[_Term] = []
     while position < len(text) or not terms:
         if not (match := _TERM.match(text, position)):
             raise ValueError(f"{code(text[position:], 40)} is no comparison" if text else "one side of `||` is empty")
@@ -85,13 +86,18 @@ def _group(text: str) -> list[_Term]:
     return terms
 
 
+def _padded(numbers: list[int], prerelease: str | None) -> Version:
+    major, minor, patch = [*numbers, 0, 0, 0][:3]
+    return Version(major, minor, patch, prerelease)
+
+
 def _term(operator: str, parts: tuple[str | None, ...], prerelease: str | None) -> _Term:
     numbers: list[int] = []
     for part in parts:
         if not part or not part.isdigit():
             break
         numbers.append(int(part))
-    low = Version(*[*numbers, 0, 0, 0][:3], prerelease=prerelease)
+    low = _padded(numbers, prerelease)
     kept = len(numbers)
     if operator == "~":
         kept = min(kept, 2)
@@ -99,7 +105,7 @@ def _term(operator: str, parts: tuple[str | None, ...], prerelease: str | None) 
         kept = next((index + 1 for index, number in enumerate(numbers) if number), kept)
     # Just above everything that starts with the kept numbers, prereleases of the next version excluded.
     raised = [*numbers[: kept - 1], numbers[kept - 1] + 1] if kept else [10**19]
-    high = Version(*[*raised, 0, 0][:3], prerelease="0")
+    high = _padded(raised, "0")
     is_exact = len(numbers) == 3 and operator not in ("~", "^")
 
     def within(version: Version) -> bool:

@@ -79,8 +79,7 @@ class TreeChange:
             message = f"The change touches {len(self.touched)} registry files; at most {limits.CHANGED_FILES} are read."
             report.findings = [LimitExceeded.at(Place(self.touched[0], 1), f"{message} Split it.", blocking=True)]
         elif project and self.touched:
-            head, base, tip = (project.read(tree) for tree in (self.head, self.base, self.tip))
-            report = project.pipeline(visit, only).review(base, head, tip)
+            report = project.pipeline(visit, only).review(*map(project.read, (self.base, self.head, self.tip)))
         if not self.is_empty:
             report.findings = [*self._config_findings(), *report.findings]
         if self._new_config:

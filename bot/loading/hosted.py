@@ -31,7 +31,7 @@ async def served_files(visit: Visit, url: str, ids: Sequence[str] = ()) -> tuple
         replies = await visit.get_all(folder + name for name in names)
         # Some servers answer every path with their front page.
         found = {url: reply.body for url, reply in replies.items() if reply.ok and reply.body.lstrip()[:1] != b"<"}
-        wanted = [f.landmarks for f in FORMATS if any(folder + name in found for name in f.landmarks)] or [names]
+        wanted = [f.landmarks for f in FORMATS if any(folder + name in found for name in f.landmarks)] or [(*names,)]
         for reply in (replies.get(folder + name) for group in wanted for name in group):
             if reply and reply.transient:
                 raise reply.error("The registry")

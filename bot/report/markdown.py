@@ -49,7 +49,7 @@ def finding_item(finding: Finding, linker: Linker | None, suffix: str = "") -> s
     return f"{item}\n{detail}" if detail else item
 
 
-def _capped(items: Sequence[str], most: int = _MOST_LISTED, size: int = 14_000) -> str:
+def capped(items: Sequence[str], most: int = _MOST_LISTED, size: int = 14_000) -> str:
     kept: list[str] = []
     for item in items[:most]:
         if (size := size - len(item.encode())) > 0:
@@ -62,11 +62,11 @@ def finding_blocks(report: Report, linker: Linker | None) -> Iterator[str]:
         if items := [finding_item(finding, linker) for finding in report.findings if finding.severity is severity]:
             title = plural(len(items), severity)
             yield (
-                folded(title, _capped(items)) if severity is NOTICE else f"**{severity.title()}s**\n\n{_capped(items)}"
+                folded(title, capped(items)) if severity is NOTICE else f"**{severity.title()}s**\n\n{capped(items)}"
             )
     if report.waived:
         items = [finding_item(finding, linker, f" Waived {prose(why)}") for finding, why in report.waived]
-        yield f"**Waived**\n\n{_capped(items, size=6000)}"
+        yield f"**Waived**\n\n{capped(items, size=6000)}"
 
 
 def card_block(key: str, card: Card) -> str:
@@ -107,7 +107,7 @@ def next_step(report: Report, fix_with: str) -> str:
 
 def render_markdown(
     report: Report,
-    linker: Linker = lambda place: "",
+    linker: Linker | None = lambda place: "",
     *,
     title: str = "",
     advice: str | None = None,
@@ -118,11 +118,11 @@ def render_markdown(
     existing = ""
     if count := len(report.existing):
         there = f"{plural(count, 'problem')} {'was' if count == 1 else 'were'} there before this change"
-        items = _capped([finding_item(finding, linker) for finding in report.existing], most=10, size=4000)
+        items = capped([finding_item(finding, linker) for finding in report.existing], most=10, size=4000)
         existing = folded(f"{there}, and {'does' if count == 1 else 'do'} not count against it", items)
     body = [
         f"### {title or f'{_ICONS[report.outcome]} {headline(report)}'}",
-        _capped([_change_item(change) for change in report.changes], size=6000),
+        capped([_change_item(change) for change in report.changes], size=6000),
         *finding_blocks(report, linker),
         *card_blocks(report),
         existing,

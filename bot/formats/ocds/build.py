@@ -37,7 +37,8 @@ async def build_items(
     tables: Tables, visit: Visit, committed: Items, only: Collection[str] | None = None
 ) -> tuple[Items, list[Finding]]:
     """An extension that is not among `only`, or cannot be fetched, keeps the item that is committed."""
-    chosen, findings = representatives(tables), []
+    chosen = representatives(tables)
+    findings: list[Finding] = []
 
     async def item(extension: Extension) -> dict[str, Any] | None:
         if (version := chosen.get(extension.id)) is None:

@@ -58,9 +58,9 @@ def check_listing(contents: Contents) -> Iterator[Finding]:
     }
     for key, names in served.items():
         if names:
-            line = contents.document.line([key]) if key in contents.metadata else None
+            list_line = contents.document.line([key]) if key in contents.metadata else None
             message = f"{code(key)} does not list {codes(names)}, so tools that go by the list miss what is served."
-            yield file.finding(FileUnlisted, line, message, f"{key} {names}")
+            yield file.finding(FileUnlisted, list_line, message, f"{key} {names}")
 
 
 def check_archive(contents: Contents) -> Iterator[Finding]:

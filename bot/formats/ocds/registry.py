@@ -35,7 +35,7 @@ class OcdsRegistry(Registry):
     def __init__(self, files: Files, options: Options) -> None:
         super().__init__(files, options)
         self.tables = Tables(files, options)
-        self.entries = [row.entry for row in (*self.tables.extensions, *self.tables.versions)]
+        self.entries = self.tables.entries
 
     def check(self, is_new: IsNew) -> Iterable[Finding]:
         return check_tables(self.tables, is_new)

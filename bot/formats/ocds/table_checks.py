@@ -22,7 +22,7 @@ def check_tables(tables: Tables, is_new: IsNew) -> Iterator[Finding]:
         yield from fault_findings(table.source.path, table.faults)
     yield from tables.invalid_cells
     yield from _order(tables, is_new)
-    yield from duplicates([row.entry for row in (*tables.extensions, *tables.versions)], is_new)
+    yield from duplicates(tables.entries, is_new)
     if tables.extension_table.readable and tables.version_table.readable:
         yield from _references(tables)
     live: dict[str, list[Version]] = {}

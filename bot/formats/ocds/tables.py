@@ -61,6 +61,7 @@ class Tables:
         self.invalid_cells: list[Finding] = []
         self.extensions = [self._extension(row) for row in self.extension_table.rows]
         self.versions = [self._version(row) for row in self.version_table.rows]
+        self.entries = [extension.entry for extension in self.extensions] + [version.entry for version in self.versions]
 
     def sort_key(self, *values: str) -> tuple[str, ...]:
         return tuple(value.casefold() for value in values) if self.options.order == "case-blind" else values

@@ -1,0 +1,1 @@
+"""What the App does on each event: the doors from GitHub to the pipeline."""

@@ -1,0 +1,83 @@
+"""Follows a request's links to the extension that it is about."""
+
+import asyncio
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from bot import limits
+from bot.app.request_text import Request
+from bot.core.registry import NotAnExtensionError, Proposal
+from bot.errors import FaultError, UnverifiedError, UserError
+from bot.files.tree import Tree
+from bot.loading.project import Project
+from bot.loading.registration import propose
+from bot.remote.forges import parse_link
+from bot.remote.sites import NoSuchVersionError
+from bot.remote.visit import Visit
+
+
+@dataclass
+class Found:
+    """What each link turned out to be. `refused` are extensions for which no entry could be written."""
+
+    proposals: dict[str, Proposal] = field(default_factory=dict)
+    registered: list[str] = field(default_factory=list)
+    refused: dict[str, str] = field(default_factory=dict)
+    unrelated: dict[str, str] = field(default_factory=dict)
+    silent: dict[str, str] = field(default_factory=dict)
+
+
+def find_candidates(project: Project, tree: Tree, visit: Visit, request: Request, values: Mapping[str, str]) -> Found:
+    known = "\n".join(str(entry.content) for entry in project.read(tree).entries).lower()
+
+    def is_known(url: str) -> bool:
+        link = parse_link(url)
+        return link is not None and any(link.repository.project.lower() + end in known for end in '/"')
+
+    # Links to registered extensions are mostly dependencies, and must not use up the few that are followed.
+    links = sorted(request.links, key=is_known)[: limits.LINKS_PER_ISSUE]
+
+    async def follow(url: str) -> Proposal | UserError:
+        link = parse_link(url)
+        has_own_version = link is not None and (link.kind == "release" or link.ref[:2].lstrip("v")[:1].isdigit())
+        hint = "" if has_own_version or not (link or request.is_surely_version) else request.version
+        try:
+            try:
+                return await propose(project, tree, visit, url, ({"version": hint} if hint else {}) | dict(values))
+            except NoSuchVersionError as error:
+                # Only an extension can lack the version; any other repository is just unrelated.
+                plain = await propose(project, tree, visit, url, {k: v for k, v in values.items() if k != "version"})
+                return error if request.is_surely_version or "version" in values else plain
+        except UserError as error:
+            return error
+
+    async def follow_all() -> list[Proposal | UserError]:
+        return await asyncio.gather(*map(follow, links))
+
+    return _sorted_out(dict(zip(links, visit.run(follow_all()), strict=True)), request)
+
+
+def _sorted_out(outcomes: Mapping[str, Proposal | UserError], request: Request) -> Found:
+    found = Found()
+    for url, outcome in outcomes.items():
+        if isinstance(outcome, UnverifiedError):
+            found.silent[url] = str(outcome)
+        elif isinstance(outcome, NotAnExtensionError | FaultError):
+            found.unrelated[url] = str(outcome)
+        elif isinstance(outcome, UserError):
+            found.refused[url] = str(outcome)
+        elif not outcome.files:
+            found.registered.append(outcome.key)
+        elif all(outcome.files != other.files for other in found.proposals.values()):
+            found.proposals[url] = outcome
+    if new := {url: proposal for url, proposal in found.proposals.items() if proposal.is_new_extension}:
+        found.proposals = new
+    elif not request.asks:
+        # A link to some branch or commit of a registered extension is how people point at things.
+        found.proposals = {url: p for url, p in found.proposals.items() if request.version or _is_release(url)}
+    return found
+
+
+def _is_release(url: str) -> bool:
+    link = parse_link(url)
+    return link is not None and (link.kind == "release" or link.ref.startswith("v"))

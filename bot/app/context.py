@@ -1,0 +1,102 @@
+"""What a job works with."""
+
+from collections import OrderedDict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from bot import limits
+from bot.core.registry import Registry
+from bot.credentials import CredentialSource
+from bot.github.branches import branch_head
+from bot.github.client import App, Installation
+from bot.github.commits import CommitTree
+from bot.loading.project import Project
+from bot.remote.client import Client
+from bot.remote.visit import Visit
+from bot.settings import Settings
+from bot.store.cache import A_DAY, RedisCache
+from bot.store.connection import connect
+from bot.store.ledger import Ledger, Owed
+from bot.store.notes import Notes
+from bot.store.repositories import Repositories
+from bot.store.tasks import Task
+from bot.store.vitals import Vitals
+
+_SHELF_SIZE = 6
+
+
+class TryLater(Exception):
+    """Nothing went wrong on our side, but the answer is not in yet."""
+
+
+class _Shelf(OrderedDict[object, Registry]):
+    """The registries that were read last. A base branch is the same for pull request after pull request."""
+
+    def __setitem__(self, key: object, registry: Registry) -> None:
+        super().__setitem__(key, registry)
+        self.move_to_end(key)
+        if len(self) > _SHELF_SIZE:
+            self.popitem(last=False)
+
+
+class Services:
+    """What a worker keeps from job to job: connections, tokens and parsed registries."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.credentials = settings, CredentialSource(settings)
+        self.redis = connect(settings)
+        self.ledger, self.vitals = Ledger(self.redis), Vitals(self.redis)
+        self.repositories, self.notes = Repositories(self.redis), Notes(self.redis)
+        self.web_cache, self.git_cache = RedisCache(self.redis, 30 * A_DAY), RedisCache(self.redis, 2 * A_DAY)
+        self.web = Client(settings.fetching)
+        self.shelf = _Shelf()
+
+    @cached_property
+    def app(self) -> App:
+        return App(self.credentials.get(), self.web.settings.github_api_url)
+
+
+@dataclass
+class Job:
+    services: Services
+    owed: Owed
+    github: Installation
+
+    @property
+    def is_last_try(self) -> bool:
+        return self.owed.attempt >= len(self.services.settings.retry_delays)
+
+    def follow_rename(self, repository: Any) -> None:
+        """GitHub redirects reads from a repository's old name, but not writes."""
+        self.github = replace(self.github, repository=repository["full_name"])
+
+    def tree(self, sha: str) -> CommitTree:
+        return CommitTree(self.github, sha, self.services.git_cache)
+
+    def visit(self, *, revalidate: bool = False, for_stranger: bool = True) -> Visit:
+        lookups = limits.LOOKUPS_PER_CHANGE if for_stranger else None
+        return Visit(self.services.web, self.services.web_cache, self._lookup_token, revalidate, lookups_left=lookups)
+
+    def _lookup_token(self) -> str:
+        self.github.usage.calls += 1
+        return self.github.token()
+
+    def default_branch(self) -> "DefaultBranch":
+        repository = self.github.get("")
+        self.follow_rename(repository)
+        sha = branch_head(self.github, repository["default_branch"])
+        tree = self.tree(sha) if sha else None
+        return DefaultBranch(repository, tree, Project.find(tree, shelf=self.services.shelf) if tree else None)
+
+    def submit(self, task: Task, **flags: str) -> None:
+        self.services.ledger.submit(task, self.owed.delivery, self.owed.sender, **flags)
+
+
+@dataclass(frozen=True)
+class DefaultBranch:
+    """A repository as it is now. It has no `tree` if it is empty, and no `project` if it is no registry."""
+
+    repository: Any
+    tree: CommitTree | None
+    project: Project | None

@@ -1,0 +1,71 @@
+"""Commits the safe fixes for a pull request's own findings to its branch."""
+
+from typing import Any
+
+from bot.app.context import Job, TryLater
+from bot.app.decisions import SUMMARY, Decisions
+from bot.app.pull_requests import change_in
+from bot.core.fixing import apply_safe_fixes
+from bot.core.report import Report
+from bot.files.tree import MemoryTree, Tree
+from bot.github.branches import branch_head, commit_onto
+from bot.github.check_runs import short_digest
+from bot.github.commits import CommitTree
+from bot.github.conversation import Conversation
+from bot.github.errors import ForbiddenError, UnprocessableError
+from bot.loading.registration import contents_before
+from bot.report.diff import unified_diff
+from bot.report.markup import fenced
+from bot.store import tasks
+from bot.store.tasks import ANY_HEAD, head_flag
+
+_MOST_DIFF = 8000
+_LOCALLY = "Run `registry-bot fix` in your clone, then commit and push"
+
+
+def apply_fixes(job: Job, pull: Any, talk: Conversation, occasion: str) -> str:
+    """Returns a reply if there is something to say: a commit speaks for itself."""
+    head, branch, trailer = pull["head"]["sha"], pull["head"]["ref"], f"Request: {short_digest(occasion)}"
+    if pull["state"] != "open":
+        return "This pull request is closed, so there is nothing to fix."
+    is_fork = (pull["head"]["repo"] or {}).get("id") != pull["base"]["repo"]["id"]
+    if not is_fork and trailer in job.github.get(f"/git/commits/{head}")["message"]:
+        return ""  # An earlier try made the commit, and lost GitHub's reply.
+    change, summary = change_in(job, pull), talk.find(SUMMARY)
+    if (project := change.project) is None or not change.touched:
+        return "This pull request changes no registry file, so there is nothing to fix."
+    base, decisions = project.read(change.base), Decisions.read(summary.state if summary else {})
+
+    def review(tree: Tree) -> Report:
+        return decisions.applied_to(project.pipeline(None).review(base, project.read(tree)))
+
+    fixed, visit = apply_safe_fixes(change.head, review), job.visit()
+    mended = project.read(MemoryTree(fixed.files, change.head))
+    derived = visit.run(mended.refreshed(base, project.pipeline(visit).survey))
+    if not (files := {**fixed.files, **derived}):
+        return "Nothing here can be fixed without a person's judgement."
+    diff = unified_diff(contents_before(project.read(change.head), files), files)
+    shown = f", or apply this diff:\n\n{fenced(diff, 'diff')}" if len(diff) <= _MOST_DIFF else "."
+    locally = f"{_LOCALLY}{shown}" + "\n\nThe derived file comes from `registry-bot build`." * bool(derived)
+    # Anybody can open a pull request from the default branch, and so be its author.
+    if is_fork or branch == pull["base"]["repo"]["default_branch"]:
+        return f"The App cannot push to {'a fork' if is_fork else 'the default branch'}. {locally}"
+    rules = ", ".join(sorted({finding.rule for finding in fixed.mended}) or ["derived files"])
+    assert isinstance(change.head, CommitTree)
+    try:
+        commit_onto(job.github, branch, change.head, files, f"Apply safe registry fixes\n\nMends: {rules}\n{trailer}")
+    except (ForbiddenError, UnprocessableError):
+        if branch_head(job.github, branch) not in (head, None) and not job.is_last_try:
+            raise TryLater("The branch moved on") from None
+        return f"The App may not push to this branch. {locally}"
+    job.submit(tasks.pull_request(job.github.id, job.github.repository, pull["number"]), **head_flag(ANY_HEAD))
+    return ""
+
+
+def press_fix_button(job: Job, number: int, login: str) -> None:
+    pull, occasion = job.github.get(f"/pulls/{number}"), job.owed.flags.get("occasion", job.owed.nonce)
+    job.follow_rename(pull["base"]["repo"])
+    if login == (pull["user"] or {}).get("login") or job.github.is_maintainer(login):
+        talk = Conversation(job.github, number)
+        if reply := apply_fixes(job, pull, talk, occasion):
+            talk.say_once(f"fix {pull['head']['sha']}", reply)

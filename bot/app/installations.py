@@ -1,0 +1,116 @@
+"""Keeps the list of installed registries in step with GitHub, and finds pull requests that have no verdict."""
+
+import logging
+import time
+from typing import Any
+
+from bot.app.context import DefaultBranch, Job
+from bot.app.pull_requests import verdict_key
+from bot.app.schedule import next_run
+from bot.github.check_runs import short_digest
+from bot.github.client import Installation, epoch
+from bot.github.errors import NotFoundError
+from bot.loading.project import read_config
+from bot.store import tasks
+from bot.store.records import Repository
+from bot.store.tasks import ANY_HEAD, head_flag
+
+log = logging.getLogger(__name__)
+
+
+def sync_installation(job: Job) -> None:
+    github, repositories = job.github, job.services.repositories
+    started, known = time.time(), {r.id: r for r in repositories.all() if r.installation == github.id}
+    try:
+        installation = github.app.get(f"/app/installations/{github.id}")
+    except NotFoundError:
+        installation = None
+    if installation and installation.get("suspended_at"):
+        log.warning("Installation %s is suspended; its repositories are not checked until that is lifted.", github.id)
+        return
+    listed = list(github.each("/installation/repositories", "repositories")) if installation else []
+    for gone in known.keys() - {repository["id"] for repository in listed}:
+        log.info("%s is no longer installed; its data is dropped.", known[gone].name)
+        repositories.drop(gone)
+    if installation is None:
+        repositories.set_last_sync(github.id, None)
+        job.services.vitals.forget(github.id)
+        return
+    # A repository that was not there at the last look came after it.
+    since = repositories.last_sync(github.id) or epoch(installation["created_at"])
+    for repository in listed:
+        repositories.installed_since(repository["id"], since)
+        record = known.get(repository["id"])
+        if record is None or record != _updated(record, repository, github.id):
+            job.services.ledger.ensure(tasks.push(github.id, repository["full_name"]), job.owed.delivery)
+        elif record.format and not repository.get("archived"):
+            review_open_pull_requests(job, record)
+    repositories.set_last_sync(github.id, started)
+
+
+def _updated(record: Repository | None, repository: Any, installation: int) -> Repository:
+    facts = {
+        "id": repository["id"],
+        "name": repository["full_name"],
+        "installation": installation,
+        "private": bool(repository["private"]),
+        "default_branch": repository["default_branch"],
+        "pushed_at": repository.get("pushed_at") or "",
+    }
+    return Repository.model_validate((record.model_dump() if record else {}) | facts)
+
+
+def record_of(job: Job, branch: DefaultBranch) -> Repository:
+    """The repository's record as it should be now. Saving it is left to the caller, once it has acted on it."""
+    record = _updated(job.services.repositories.get(branch.repository["id"]), branch.repository, job.github.id)
+    if not (branch.project and branch.tree):
+        return record.model_copy(update={"format": "", "contents": "", "schedule": ""})
+    contents = short_digest([branch.project.files(branch.tree).blobs, read_config(branch.tree).blob])
+    facts = {"format": branch.project.format.name, "contents": contents, "schedule": branch.project.config.schedule}
+    return record.model_copy(update=facts)
+
+
+def follow_push(job: Job) -> None:
+    """If the registry on the default branch changed, update its status and review its pull requests again."""
+    repositories = job.services.repositories
+    try:
+        branch = job.default_branch()
+    except NotFoundError:
+        job.submit(tasks.installation(job.github.id))
+        return
+    before, record = repositories.get(branch.repository["id"]), record_of(job, branch)
+    if before is None or before.schedule != record.schedule:
+        repositories.set_next_check(record.id, next_run(record))
+    has_changed = before is None or before.contents != record.contents
+    if record.format and not branch.repository.get("archived"):
+        # Somebody who switched re-checks off wants no issue from them, unless they ask for one.
+        if has_changed and record.schedule != "off":
+            job.submit(tasks.recheck(job.github.id, record.name))
+        if before is None and repositories.last_sync(job.github.id) is None:
+            created = job.github.app.get(f"/app/installations/{job.github.id}")["created_at"]
+            repositories.installed_since(record.id, epoch(created))
+        # On first sight nothing is known to have changed, unless a push said so.
+        review_open_pull_requests(
+            job, record, base_changed=has_changed and (before is not None or "pushed" in job.owed.flags)
+        )
+    repositories.save(record)
+
+
+def review_open_pull_requests(job: Job, record: Repository, *, base_changed: bool = False) -> None:
+    repositories, github = (
+        job.services.repositories,
+        Installation(job.github.app, job.github.id, record.name, job.github.usage),
+    )
+    since = repositories.installed_since(record.id, repositories.last_sync(github.id) or time.time())
+    verdicts = repositories.verdicts(record.id)
+    pulls = list(github.each("/pulls", state="open"))
+    for pull in pulls:
+        task, verdict = tasks.pull_request(github.id, record.name, pull["number"]), verdicts.get(pull["number"])
+        if verdict is None and epoch(pull["updated_at"]) < int(since):
+            continue
+        if base_changed and pull["base"]["ref"] == record.default_branch:
+            job.services.ledger.submit(task, job.owed.delivery, "", **head_flag(ANY_HEAD))
+        elif verdict != verdict_key(pull):
+            sender = (pull["user"] or {}).get("login", "")
+            job.services.ledger.ensure(task, job.owed.delivery, sender, **head_flag(ANY_HEAD))
+    repositories.drop_verdicts(record.id, verdicts.keys() - {pull["number"] for pull in pulls})

@@ -1,0 +1,53 @@
+"""Reviews a commit of the merge queue. It has a check run, and no conversation."""
+
+from dataclasses import replace
+
+from bot.app import verdicts
+from bot.app.context import Job, TryLater
+from bot.app.decisions import SUMMARY, Decisions
+from bot.github.check_runs import CheckRun, Stamp, short_digest
+from bot.github.conversation import Conversation
+from bot.github.errors import NotFoundError
+from bot.loading.change import TreeChange
+
+GROUP = "group"
+
+
+def _check_run(job: Job, number: int, base: str, head: str) -> CheckRun:
+    return CheckRun(job.github, head, f"{GROUP}-{number}-{base}", f"{job.github.web_url}/commit/{head}")
+
+
+def review_merge_group(job: Job, number: int, base: str, head: str) -> None:
+    """`number` is the pull request that the group adds to `base`, or 0 if that is not known."""
+    base_tree = job.tree(base)
+    change = TreeChange(base_tree, job.tree(head), base_tree, job.services.shelf)
+    if not change.concerns_us:
+        return
+    run, occasion = _check_run(job, number, base, head), job.owed.flags.get("occasion", "")
+    stamp = Stamp(run.subject, GROUP, short_digest(occasion))
+    if run.concluded and run.concluded.inputs and (not occasion or run.concluded.occasion == stamp.occasion):
+        return
+    run.open()
+    verdict = verdicts.UNTOUCHED
+    if not change.is_empty:
+        # To enter the queue the pull request passed, so its approval stands; so must its waivers.
+        report = _decisions(job, number).applied_to(change.review(job.visit(revalidate=bool(occasion))))
+        waiting = report.outcome == "unverified" and not job.is_last_try
+        verdict = verdicts.verdict_on(report, verdicts.linker(job.github, head, base), waiting=waiting)
+        if waiting:
+            verdicts.keep_waiting(run, verdict)
+            raise TryLater("A host gave no answer")
+    run.conclude(replace(verdict, offers_fix=False), stamp)
+
+
+def _decisions(job: Job, number: int) -> Decisions:
+    try:
+        summary = Conversation(job.github, number).find(SUMMARY) if number else None
+    except NotFoundError:
+        summary = None
+    return Decisions.read(summary.state if summary else {})
+
+
+def report_breakdown(job: Job, number: int, base: str, head: str, reason: str) -> None:
+    run = _check_run(job, number, base, head)
+    run.conclude(verdicts.breakdown(reason, job.owed.delivery), Stamp(run.subject))

@@ -1,0 +1,78 @@
+"""Re-checks every entry of a registry, and publishes what it finds."""
+
+import logging
+import time
+from fnmatch import fnmatchcase
+
+from bot.app.context import DefaultBranch, Job
+from bot.app.installations import record_of
+from bot.app.releases import propose_releases
+from bot.app.schedule import next_run
+from bot.app.status import frozen_changes, next_status
+from bot.app.tracking import update_tracking_issue
+from bot.core.report import collapsed
+from bot.github.errors import NotFoundError
+from bot.store import tasks
+from bot.store.records import Status
+
+log = logging.getLogger(__name__)
+
+
+def recheck_registry(job: Job) -> None:
+    repositories = job.services.repositories
+    try:
+        branch = job.default_branch()
+    except NotFoundError:
+        job.submit(tasks.installation(job.github.id))
+        return
+    id = branch.repository["id"]
+    if branch.project is None:
+        log.info("%s is no registry, so there is nothing to re-check.", job.github.repository)
+        return
+    if repositories.get(id) is None:
+        repositories.save(record := record_of(job, branch))
+        repositories.set_next_check(id, next_run(record))
+    status = repositories.status(id) or Status()
+    # A retry only publishes: looking again would count one run as two.
+    if status.run != job.owed.nonce:
+        status = _look(job, branch, status)
+        if repositories.get(id) is None:
+            return  # The App was removed meanwhile.
+        repositories.save_status(id, status)
+    if not branch.repository.get("archived"):
+        status.tracking_issue = update_tracking_issue(job, status)
+        repositories.save_status(id, status)
+        if branch.project.config.releases.pull_requests:
+            propose_releases(job, branch, status)
+    log.info("Re-checked %s: %s.", job.github.repository, status.runs[-1].health)
+
+
+def _look(job: Job, branch: DefaultBranch, last: Status) -> Status:
+    project, tree, id = branch.project, branch.tree, branch.repository["id"]
+    assert project and tree
+    registry, pipeline = project.read(tree), project.pipeline(job.visit(revalidate=True, for_stranger=False))
+    found, remembered = pipeline.recheck(registry), job.services.repositories.digests(id)
+    changed = dict(frozen_changes(found.digests, remembered))
+    findings = [*project.config_findings, *pipeline.report(registry, [*found.findings, *changed.values()]).findings]
+    keys = [entry.key for entry in registry.entries]
+    own = {finding.fingerprint for finding in collapsed([*project.config_findings, *registry.own_findings])}
+    status = next_status(last, findings, own, keys, time.time(), counts="counts" in job.owed.flags)
+    registered = set(status.entries)
+    job.services.repositories.save_digests(
+        id,
+        {key: frozen.files for key, frozen in found.digests.items() if key not in remembered},
+        drop=[key for key in remembered if registered.isdisjoint((key, key.partition("@")[0]))],
+    )
+    status.run, status.commit = job.owed.nonce, tree.sha
+    unseen = {key: files for key, files in last.drifted.items() if key not in found.digests and key in remembered}
+    status.drifted = unseen | {key: found.digests[key].files for key in changed}
+    excluded = project.config.releases.exclude
+    status.releases = sorted(
+        (
+            release
+            for release in found.releases
+            if not any(fnmatchcase(name, p) for p in excluded for name in (release.extension, "@".join(release[:2])))
+        ),
+        key=lambda release: release[0],
+    )
+    return status

@@ -1,0 +1,47 @@
+"""Shows the entry that would be added, and opens the pull request that adds it."""
+
+import posixpath
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from bot.app.context import DefaultBranch, Job
+from bot.github.branches import propose_files
+from bot.github.markers import with_marker
+from bot.loading.registration import Registration
+from bot.report.diff import unified_diff
+from bot.report.markup import fenced, inline
+from bot.store import tasks
+from bot.store.tasks import ANY_HEAD, head_flag
+from bot.text import shorten
+
+PROPOSAL = "proposal"
+_MOST_SHOWN = 4000
+
+
+def added_text(registration: Registration) -> str:
+    blocks = []
+    for path, data in registration.proposal.files.items():
+        lines = unified_diff(registration.before, {path: data}, context=0).split("\n")[2:]
+        added = "\n".join(line[1:].rstrip("\r") for line in lines if line.startswith("+")).strip("\n")
+        language = re.sub(r"\W", "", posixpath.splitext(path)[1])
+        blocks.append(f"In {inline(path)}:\n\n{fenced(shorten(added, _MOST_SHOWN), language)}")
+    return "\n\n".join(["**What would be written**", *blocks])
+
+
+def open_pull_request(
+    job: Job,
+    branch: DefaultBranch,
+    registration: Registration,
+    name: str,
+    body: str,
+    state: Mapping[str, Any] | None = None,
+) -> None:
+    assert branch.tree
+    # The title is the commit's message too, where `@name` would mention and `#1` could close.
+    subject = re.sub(r"[^\w./+-]+", " ", registration.proposal.key, flags=re.ASCII).strip()
+    title = shorten(f"{'Add' if registration.proposal.is_new_extension else 'Update'} {subject}", 200)
+    title = re.sub(r"(?i)\b(gh)-(?=\d)", r"\1 ", title)
+    into, marked = branch.repository["default_branch"], with_marker(PROPOSAL, state or {}, body)
+    pull = propose_files(job.github, name, into, branch.tree, registration.files, title, marked)
+    job.submit(tasks.pull_request(job.github.id, job.github.repository, pull["number"]), **head_flag(ANY_HEAD))

@@ -1,0 +1,113 @@
+"""Reads a registration request out of an issue's title and body. Pure."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from bot.remote.addresses import host_of, malformation
+from bot.remote.forges import Link, parse_link
+
+_URL = re.compile(
+    r"(?:https?://|git@(?=[\w.]+:)|(?<![\w./@-])(?=(?:www\.)?(?:github\.com|gitlab\.com|bitbucket\.org)/))"
+    r"[!#-&*-;=?-Z_a-z~]+",
+    re.IGNORECASE,
+)
+_NOT_AN_EXTENSION = re.compile(r"\.(?:png|jpe?g|gif|svg|pdf|docx?|xlsx?)$|/user-attachments/|user-images\.", re.I)
+# Whether a link leads to an extension is found by following it, in any language. These only settle doubtful cases.
+_ASKS = re.compile(
+    r"\b(?:add(?:ing)?|register(?:ing)?|registration|submi(?:t|ssion)|include|publish|new (?:extension|version|release)"
+    r"|a[ñn]adir|agregar|registrar|incluir|nueva|ajout\w*|enregistr\w+|nouvelle|adicionar|nova|aggiung\w+|nuova"
+    r"|hinzuf\w+|registrieren|aufnehmen|neue|toevoegen|добав\w+|нов\w\w|додати)\b|追加|登録|添加|注册|新增|추가|등록",
+    re.IGNORECASE,
+)
+_SUBJECT = re.compile(r"extens|estension|erweiterung|uitbreiding|xk6-|расширен|розширен|拡張|扩展|擴充|확장", re.I)
+_COMPLAINS = re.compile(
+    r"\b(?:bug|broken|errors?|fail\w*|typo|wrong|missing|remove|delete|deprecate|question|how|why|should|cannot"
+    r"|conflicts?|crash\w*|tests?|docs?|documentation|readme|column|ci|eliminar|falla|erreur|supprimer|fehler)\b|\?",
+    re.IGNORECASE,
+)
+_VERSION = re.compile(r"(?<![\w.])(\w+ +)?(v?\d+\.\d+(?:\.\d+)?(?:-[a-z]+[.\d]*\d)?)(?![\w]|\.\d)", re.IGNORECASE)
+_FORM_FIELD = re.compile(r"^#{2,3} +(.+?)[ \t]*\n+(?!#{2,3} )(.+)", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Request:
+    """`version` is from the title. Unless it `is_surely_version`, it may be the standard's or just a number."""
+
+    links: list[str]
+    values: dict[str, str]
+    version: str
+    is_surely_version: bool
+    asks: bool
+    complains: bool
+
+
+def read_request(title: str, body: str, value_names: Collection[str], own_repository: str, standard: str) -> Request:
+    text = re.sub(r"<!--[\s\S]*?(?:-->|\Z)", "", body.replace("\r\n", "\n"))
+    words, heading = _URL.sub(" ", text), _URL.sub(" ", title)
+    version, is_sure = "", False
+    for before, number in _VERSION.findall(heading):
+        if before.strip().lower() != standard.lower() and not version:
+            version, is_sure = number, number.lower().startswith("v") or before.lower().startswith(("vers", "release"))
+    values = _values(text, value_names)
+    # A title such as "Add tests for the extensions" asks for something else.
+    complains = bool(_COMPLAINS.search(heading)) and not _names_its_object(heading)
+    asks = any(_names_its_object(line) for line in (heading, *words.split("\n")[:5])) or bool(
+        _ASKS.search(heading) and version
+    )
+    return Request(
+        _links(f"{title}\n{text}", own_repository), values, version, is_sure, asks and not complains, complains
+    )
+
+
+def _names_its_object(line: str) -> bool:
+    """Does it say "add … extension", in either order, with little but a name in between?"""
+    verb, subject = _ASKS.search(line), _SUBJECT.search(line)
+    if not (verb and subject):
+        return False
+    between = line[min(verb.end(), subject.end()) : max(verb.start(), subject.start())]
+    is_about_something_else = re.search(r"\b(?:to|for|of|in|on|about|from|when|that)\b", between, re.IGNORECASE)
+    is_file_name = re.match(r"\w*(?:[_.]\w)", line[subject.end() :])
+    is_topic = _COMPLAINS.search(line[: min(verb.start(), subject.start())])
+    return len(between.split()) <= 5 and not (is_about_something_else or is_file_name or is_topic)
+
+
+def _links(text: str, own_repository: str) -> list[str]:
+    """The likeliest first, and for each repository only its most specific link."""
+    best: dict[str, tuple[int, str]] = {}
+    for match in _URL.finditer(text):
+        url = re.sub(r"^git@([^:]+):", r"https://\1/", match[0]).rstrip(".,;:!?*_~")
+        url = url if "://" in url else f"https://{url}"
+        link = parse_link(url)
+        if (
+            malformation(url)
+            or _NOT_AN_EXTENSION.search(url)
+            or (link is None and parse_link(f"https://{host_of(url)}/a/b"))
+        ):
+            continue
+        if link and (link.kind == "other" or link.repository.project.lower() == own_repository.lower()):
+            continue
+        home = link.repository.url.lower() if link else url
+        best[home] = min(best.get(home, (9, url)), (_rank(url, link), url), key=lambda ranked: ranked[0])
+    return [url for _, url in sorted(best.values(), key=lambda ranked: ranked[0])]
+
+
+def _rank(url: str, link: Link | None) -> int:
+    if link:
+        return 0 if link.kind == "release" or re.match(r"v?\d", link.ref) else 1 if link.tail else 2
+    return 1 if url.endswith(".json") else 3
+
+
+def _values(text: str, names: Collection[str]) -> dict[str, str]:
+    """From an issue form's fields, and from `name: value` or `name=value` lines."""
+    values = {}
+    for label, value in _FORM_FIELD.findall(text):
+        words = re.findall(r"[a-z]+", label.lower().replace("e-mail", "email"))
+        # In "Contact email" the last word is the one that counts.
+        name = next((name for word in reversed(words) for name in (word, f"{word}s") if name in names), None)
+        if name and len(words) <= 3 and value.strip() not in ("_No response_", "None"):
+            values[name] = value
+    for name, value in re.findall(r"^[-* ]*`?(\w+)\** *[:=]\** *(\S.*)", text, re.MULTILINE):
+        if name.lower() in names:
+            values[name.lower()] = value
+    return {name: " ".join(value.split()).strip('`"')[:500] for name, value in values.items()}

@@ -1,0 +1,62 @@
+"""Commits files, and opens or updates the bot's own pull requests. Each step is safe to repeat."""
+
+import base64
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import quote
+
+from bot.github.client import Installation
+from bot.github.commits import CommitTree
+from bot.github.errors import NotFoundError, UnprocessableError
+
+
+def branch_head(github: Installation, branch: str) -> str | None:
+    try:
+        return str(github.get(f"/git/ref/heads/{quote(branch)}")["object"]["sha"])
+    except (NotFoundError, UnprocessableError):  # An empty repository answers 409.
+        return None
+
+
+def _tree_with(github: Installation, base: CommitTree, files: Mapping[str, bytes]) -> str:
+    entries = []
+    for path, data in files.items():
+        blob = github.post("/git/blobs", {"content": base64.b64encode(data).decode(), "encoding": "base64"})
+        entries.append({"path": path, "mode": base.mode(path), "type": "blob", "sha": blob["sha"]})
+    base_tree = github.get(f"/git/commits/{base.sha}")["tree"]["sha"]
+    return str(github.post("/git/trees", {"base_tree": base_tree, "tree": entries})["sha"])
+
+
+def commit_onto(github: Installation, branch: str, base: CommitTree, files: Mapping[str, bytes], message: str) -> None:
+    """Raises UnprocessableError if the branch has moved on from `base`, or is protected."""
+    commit = {"message": message, "tree": _tree_with(github, base, files), "parents": [base.sha]}
+    github.patch(
+        f"/git/refs/heads/{quote(branch)}", {"sha": github.post("/git/commits", commit)["sha"], "force": False}
+    )
+
+
+def pulls_from(github: Installation, branch: str) -> list[Any]:
+    """The pull requests, open or not, from one of the repository's own branches."""
+    return list(github.each("/pulls", head=f"{github.repository.partition('/')[0]}:{branch}", state="all"))
+
+
+def propose_files(
+    github: Installation, branch: str, into: str, base: CommitTree, files: Mapping[str, bytes], title: str, body: str
+) -> Any:
+    """Make `branch` be `base` with these files, and have one open pull request for it."""
+    tree, head = _tree_with(github, base, files), branch_head(github, branch)
+    current = github.get(f"/git/commits/{head}") if head else None
+    if current is None or current["tree"]["sha"] != tree:
+        # On top of the branch, never in its place: somebody may have pushed to it.
+        has_base = current is not None and (head == base.sha or base.sha in (p["sha"] for p in current["parents"]))
+        parents = [*([head] if head else []), *([] if has_base else [base.sha])]
+        sha = github.post("/git/commits", {"message": title, "tree": tree, "parents": parents})["sha"]
+        if head:
+            github.patch(f"/git/refs/heads/{quote(branch)}", {"sha": sha, "force": False})
+        else:
+            github.post("/git/refs", {"ref": f"refs/heads/{branch}", "sha": sha})
+    pull = next((pull for pull in pulls_from(github, branch) if pull["state"] == "open"), None)
+    if pull is None:
+        return github.post("/pulls", {"title": title, "head": branch, "base": into, "body": body})
+    if (pull["title"], pull["body"]) != (title, body):
+        return github.patch(f"/pulls/{pull['number']}", {"title": title, "body": body})
+    return pull

@@ -1,0 +1,156 @@
+"""The App's check run on a commit. Annotations can only be appended, so a retry sends just those that are missing."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from bot.core.finding import ERROR, Finding
+from bot.files.archive import digest
+from bot.github.client import Installation
+from bot.text import printable, shorten
+
+NAME = "registry-bot"
+FIX_ACTION = "fix"
+FORMAT_VERSION = 1
+_PER_REQUEST = 50
+_MOST_ANNOTATIONS = 500
+
+
+class Stamp(NamedTuple):
+    """What a run's `external_id` records: what it is about, and digests of its inputs, occasion and result."""
+
+    subject: str
+    inputs: str = ""
+    occasion: str = ""
+    result: str = ""
+
+    def encode(self) -> str:
+        return ":".join((str(FORMAT_VERSION), *self))
+
+    @classmethod
+    def of(cls, run: Any) -> "Stamp":
+        return cls(*[*(run.get("external_id") or "").split(":"), "", "", "", ""][1:5])
+
+
+def short_digest(value: object) -> str:
+    return digest(json.dumps(value, sort_keys=True, default=str).encode())[:12]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    conclusion: str
+    title: str
+    summary: str
+    findings: Sequence[Finding] = ()
+    offers_fix: bool = False
+
+    @property
+    def annotations(self) -> list[dict[str, Any]]:
+        placed = sorted((f for f in self.findings if not f.place.in_base), key=lambda f: f.severity.rank)
+        return [_annotation(finding) for finding in placed[:_MOST_ANNOTATIONS]]
+
+    @property
+    def digest(self) -> str:
+        return short_digest([self.conclusion, self.title, self.annotations, [f.fingerprint for f in self.findings]])
+
+
+def _annotation(finding: Finding) -> dict[str, Any]:
+    place, remote = finding.place, finding.remote
+    message = finding.message + (f" See {printable(remote.url)}" if remote else "")
+    annotation = {
+        "path": place.path,
+        "start_line": place.line,
+        "end_line": place.line,
+        "annotation_level": "failure" if finding.severity is ERROR else str(finding.severity),
+        "title": finding.rule,
+        "message": shorten(message, 8000),
+    }
+    return annotation | ({"raw_details": shorten(finding.detail, 15_000)} if finding.detail else {})
+
+
+def _identities(annotations: Iterable[Any]) -> list[tuple[str, int, str]]:
+    return [(annotation["path"], annotation["start_line"], annotation["message"]) for annotation in annotations]
+
+
+def runs_on(github: Installation, sha: str) -> list[Any]:
+    """Ours, oldest first."""
+    runs = github.each(f"/commits/{sha}/check-runs", "check_runs", check_name=NAME, app_id=github.app.id, filter="all")
+    return sorted((run for run in runs if (run.get("app") or {}).get("id") == github.app.id), key=lambda run: run["id"])
+
+
+class CheckRun:
+    """The latest run about one subject on one commit. Two pull requests can share a commit."""
+
+    def __init__(self, github: Installation, sha: str, subject: str, details_url: str) -> None:
+        self.github, self.sha, self.subject, self.details_url = github, sha, subject, details_url
+        self._runs = [run for run in runs_on(github, sha) if Stamp.of(run).subject == subject]
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self._runs) and self._runs[-1]["status"] != "completed"
+
+    @property
+    def concluded(self) -> Stamp | None:
+        """The stamp of the verdict that stands, if one does."""
+        return Stamp.of(self._runs[-1]) if self._runs and not self.is_open else None
+
+    def open(self, title: str = "", summary: str = "") -> None:
+        """Show that a review is under way, in a new run unless one is open."""
+        output = {"output": {"title": title, "summary": summary}} if title else {}
+        if not self.is_open:
+            self._create(Stamp(self.subject), {"status": "in_progress", **output})
+        elif output:
+            self._update(output)
+
+    def conclude(self, verdict: Verdict, stamp: Stamp) -> None:
+        stamp, annotations = stamp._replace(result=verdict.digest), verdict.annotations
+        output = {"title": shorten(verdict.title, 200), "summary": verdict.summary}
+        if self.concluded and self.concluded.result == stamp.result:
+            self._update({"external_id": stamp.encode()})
+            return
+        if self.is_open and self._runs[-1]["output"].get("annotations_count"):
+            annotations = self._unsent(annotations)
+        while len(annotations) > _PER_REQUEST:
+            self.open()
+            self._update({"output": output | {"annotations": annotations[:_PER_REQUEST]}})
+            annotations = annotations[_PER_REQUEST:]
+        action = {
+            "label": "Apply fixes",
+            "description": "Commit the safe fixes to the branch",
+            "identifier": FIX_ACTION,
+        }
+        final = {
+            "status": "completed",
+            "conclusion": verdict.conclusion,
+            "output": output | ({"annotations": annotations} if annotations else {}),
+            **({"actions": [action]} if verdict.offers_fix else {}),
+        }
+        if self.is_open:
+            self._update(final | {"external_id": stamp.encode()})
+        else:
+            self._create(stamp, final)
+
+    def abandon(self, reason: str) -> None:
+        if self.is_open:
+            output = {"title": "Not finished", "summary": reason}
+            self._update({"status": "completed", "conclusion": "cancelled", "output": output})
+
+    def _unsent(self, annotations: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        sent = Counter(_identities(self.github.each(f"/check-runs/{self._runs[-1]['id']}/annotations")))
+        if sent - Counter(_identities(annotations)):
+            self.abandon("The findings changed while they were being posted. A newer run has them.")
+            return annotations
+        unsent = []
+        for annotation, identity in zip(annotations, _identities(annotations), strict=True):
+            sent[identity] -= 1
+            unsent += [annotation] * (sent[identity] < 0)
+        return unsent
+
+    def _create(self, stamp: Stamp, fields: dict[str, Any]) -> None:
+        fixed = {"name": NAME, "head_sha": self.sha, "external_id": stamp.encode(), "details_url": self.details_url}
+        self._runs.append(self.github.post("/check-runs", fixed | fields))
+
+    def _update(self, fields: dict[str, Any]) -> None:
+        self._runs[-1] = self.github.patch(f"/check-runs/{self._runs[-1]['id']}", fields)

@@ -1,0 +1,207 @@
+"""GitHub's REST API through PyGithub, as the App and as one of its installations."""
+
+import contextvars
+import json
+import logging
+import re
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any, TypeVar
+from urllib.parse import parse_qsl, urlsplit
+
+from github import Auth, Github
+
+from bot import __version__
+from bot.credentials import Credentials
+from bot.github.errors import GitHubError, InstallationGoneError, NotFoundError, UnavailableError, error_for
+
+T = TypeVar("T")
+log = logging.getLogger(__name__)
+
+_TOKEN_MARGIN = 300
+_JWT_SECONDS = 540
+_MOST_PAGES = 100
+
+
+def epoch(timestamp: str) -> float:
+    return datetime.fromisoformat(timestamp).timestamp()
+
+
+def web_url(api_url: str) -> str:
+    """The site that belongs to an API: github.com, or an Enterprise Server."""
+    return re.sub(r"/api/v3$|(?<=://)api\.", "", api_url)
+
+
+class Transport:
+    """PyGithub's requester without its pauses and retries, which jobs do by rescheduling."""
+
+    def __init__(self, api_url: str) -> None:
+        self.api_url = api_url
+        # A requester keeps the request in flight on its connection object, so threads cannot share one.
+        self._local = threading.local()
+
+    def send(
+        self, method: str, path: str, authorization: str, query: Mapping[str, Any] | None = None, body: Any = None
+    ) -> tuple[Any, Mapping[str, str]]:
+        try:
+            return self._send(method, path, authorization, query, body)
+        except UnavailableError:
+            if method != "GET":
+                raise
+            return self._send(method, path, authorization, query, body)
+
+    def _send(
+        self, method: str, path: str, authorization: str, query: Mapping[str, Any] | None, body: Any
+    ) -> tuple[Any, Mapping[str, str]]:
+        if not hasattr(self._local, "github"):
+            self._local.github = Github(
+                base_url=self.api_url,
+                user_agent=f"registry-bot/{__version__}",
+                timeout=20,
+                retry=None,
+                seconds_between_requests=None,
+                seconds_between_writes=None,
+            )
+        headers = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "2022-11-28"}
+        headers |= {"Authorization": authorization} if authorization else {}
+        try:
+            status, replied, text = self._local.github.requester.requestJson(
+                method, path, dict(query or {}), headers, body
+            )
+        except OSError as error:
+            raise UnavailableError(f"{method} {path}: no answer ({type(error).__name__})") from None
+        try:
+            data = json.loads(text) if text else None
+        except ValueError:
+            data, status = None, status if status >= 300 else 502
+        if status >= 300:
+            raise error_for(f"{method} {path}", status, replied, data)
+        return data, replied
+
+
+class Api:
+    """Requests under one authorisation, to paths under one prefix."""
+
+    def request(
+        self, method: str, path: str, query: Mapping[str, Any] | None, body: Any
+    ) -> tuple[Any, Mapping[str, str]]:
+        raise NotImplementedError
+
+    def get(self, path: str, **query: Any) -> Any:
+        return self.request("GET", path, query, None)[0]
+
+    def post(self, path: str, body: Any = None) -> Any:
+        return self.request("POST", path, None, body)[0]
+
+    def patch(self, path: str, body: Any) -> Any:
+        return self.request("PATCH", path, None, body)[0]
+
+    def each(self, path: str, key: str = "", **query: Any) -> Iterator[Any]:
+        """The items of every page. `key` names the list in a reply that is an object."""
+        query = {"per_page": 100, **query}
+        for _ in range(_MOST_PAGES):
+            page, headers = self.request("GET", path, query, None)
+            yield from page[key] if key else page
+            if not (following := re.search(r'<([^>]+)>;\s*rel="next"', headers.get("link", ""))):
+                return
+            query |= parse_qsl(urlsplit(following[1]).query)
+        raise GitHubError(f"GET {path}: more than {_MOST_PAGES} pages")
+
+
+class App(Api):
+    """A worker keeps one, and with it its tokens, threads and connections."""
+
+    def __init__(self, credentials: Credentials, api_url: str) -> None:
+        self.id, self.transport = credentials.app_id, Transport(api_url)
+        self._auth = Auth.AppAuth(credentials.app_id, credentials.private_key, jwt_expiry=_JWT_SECONDS)
+        self._jwt = ("", 0.0)
+        self._tokens: dict[int, tuple[str, float]] = {}
+        self._minting = threading.Lock()
+        self._threads = ThreadPoolExecutor(8, thread_name_prefix="github")
+
+    def request(
+        self, method: str, path: str, query: Mapping[str, Any] | None, body: Any
+    ) -> tuple[Any, Mapping[str, str]]:
+        if self._jwt[1] < time.time():
+            self._jwt = (self._auth.create_jwt(), time.time() + _JWT_SECONDS / 2)
+        return self.transport.send(method, path, f"Bearer {self._jwt[0]}", query, body)
+
+    @cached_property
+    def login(self) -> str:
+        """The name under which the App's comments appear."""
+        return f"{self.get('/app')['slug']}[bot]"
+
+    def token(self, installation: int, refused: str = "") -> str:
+        with self._minting:
+            token, expires = self._tokens.get(installation, ("", 0.0))
+            if token == refused or expires - _TOKEN_MARGIN < time.time():
+                try:
+                    minted = self.post(f"/app/installations/{installation}/access_tokens", {})
+                except NotFoundError as error:
+                    raise InstallationGoneError(f"The installation was deleted. {error}", 404) from None
+                token, _ = self._tokens[installation] = minted["token"], epoch(minted["expires_at"])
+            return token
+
+    def start(self, work: Callable[[], T]) -> "Future[T]":
+        """Make a request while others are under way."""
+        return self._threads.submit(contextvars.copy_context().run, work)
+
+
+@dataclass
+class Usage:
+    """What a job has spent, and what GitHub last said was left."""
+
+    calls: int = 0
+    remaining: int | None = None
+    limit: int = 0
+
+
+@dataclass
+class Installation(Api):
+    """`before_write` raises if the job may no longer write. With a `repository`, paths are relative to it."""
+
+    app: App
+    id: int
+    repository: str = ""
+    usage: Usage = field(default_factory=Usage)
+    before_write: Callable[[], None] = lambda: None
+
+    @property
+    def web_url(self) -> str:
+        return f"{web_url(self.app.transport.api_url)}/{self.repository}"
+
+    def token(self) -> str:
+        return self.app.token(self.id)
+
+    def request(
+        self, method: str, path: str, query: Mapping[str, Any] | None, body: Any
+    ) -> tuple[Any, Mapping[str, str]]:
+        if method != "GET":
+            self.before_write()
+        path = f"/repos/{self.repository}{path}" if self.repository else path
+        token = self.token()
+        self.usage.calls += 1
+        try:
+            data, headers = self.app.transport.send(method, path, f"token {token}", query, body)
+        except GitHubError as error:
+            if error.status != 401:
+                raise
+            log.info("The token of installation %s has expired or was revoked; getting a new one.", self.id)
+            data, headers = self.app.transport.send(
+                method, path, f"token {self.app.token(self.id, token)}", query, body
+            )
+        if headers.get("x-ratelimit-remaining", "").isdecimal():
+            self.usage.remaining = int(headers["x-ratelimit-remaining"])
+            self.usage.limit = int(headers.get("x-ratelimit-limit", 0))
+        return data, headers
+
+    def is_maintainer(self, login: str) -> bool:
+        try:
+            return self.get(f"/collaborators/{login}/permission")["permission"] in ("admin", "write")
+        except NotFoundError:
+            return False

@@ -1,0 +1,84 @@
+"""A commit on GitHub, as a tree of files. Trees and blobs never change, so they are cached by their SHA."""
+
+import base64
+import json
+import posixpath
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from bot import limits
+from bot.files.tree import Blob, lies_in
+from bot.github.client import Installation
+from bot.github.errors import GitHubError
+from bot.remote.cache import Cache, cache_key
+
+_LARGEST_CACHED = 4 * limits.MB
+
+Items = dict[str, tuple[str, str, int]]
+
+
+class CommitTree:
+    def __init__(self, github: Installation, sha: str, cache: Cache) -> None:
+        self.github, self.sha, self.cache = github, sha, cache
+        self._whole = self._items(sha, recursive=True)
+        self._loaded: dict[str, bytes] = {}
+
+    def _key(self, kind: str, sha: str) -> str:
+        # By repository too: knowing a SHA must not be a way into another repository's files.
+        return cache_key(kind, self.github.repository.lower(), sha)
+
+    def _items(self, sha: str, *, recursive: bool) -> Items | None:
+        """Mode, SHA and size by path, or None if GitHub lists only part."""
+        key = self._key("deep-tree" if recursive else "tree", sha)
+        if data := self.cache.get_many([key])[0]:
+            cached: Items | None = json.loads(data)
+            return cached
+        reply = self.github.get(f"/git/trees/{sha}", **({"recursive": 1} if recursive else {}))
+        items = {item["path"]: (item["mode"], item["sha"], item.get("size", 0)) for item in reply["tree"]}
+        found = None if reply.get("truncated") else items
+        if len(data := json.dumps(found).encode()) <= _LARGEST_CACHED:
+            self.cache.set_many({key: data})
+        return found
+
+    def _folder(self, folder: str, recursive: bool) -> Items:
+        """For a repository too large to list at once: walk down to the folder."""
+        sha, parts = self.sha, [part for part in folder.split("/") if part]
+        for depth in range(len(parts) + 1):
+            items = self._items(sha, recursive=recursive and depth == len(parts))
+            if items is None:
+                raise GitHubError(f"The folder {folder or '/'} has more files than GitHub lists.")
+            if depth == len(parts):
+                break
+            mode, sha, _ = items.get(parts[depth], ("", "", 0))
+            if mode != "040000":
+                return {}
+        return {posixpath.join(folder, path): item for path, item in (items or {}).items()}
+
+    def listing(self, folder: str, *, recursive: bool, wanted: Callable[[str], bool]) -> dict[str, Blob]:
+        items = self._folder(folder, recursive) if self._whole is None else self._whole
+        return {
+            path: Blob(sha, size, mode == "120000")
+            for path, (mode, sha, size) in items.items()
+            if mode not in ("040000", "160000") and lies_in(path, folder, recursive=recursive) and wanted(path)
+        }
+
+    def mode(self, path: str) -> str:
+        items = self._folder(posixpath.dirname(path), False) if self._whole is None else self._whole
+        return items.get(path, ("100644",))[0]
+
+    def load(self, blobs: Mapping[str, Blob]) -> dict[str, bytes]:
+        wanted = list({blob.sha for blob in blobs.values()} - self._loaded.keys())
+        cached = zip(wanted, self.cache.get_many([self._key("blob", sha) for sha in wanted]), strict=True)
+        found = {sha: data for sha, data in cached if data is not None}
+        asked = {sha: self.github.app.start(partial(self._blob, sha)) for sha in wanted if sha not in found}
+        fetched = {sha: reply.result() for sha, reply in asked.items()}
+        small = {sha: data for sha, data in fetched.items() if len(data) <= _LARGEST_CACHED}
+        self.cache.set_many({self._key("blob", sha): data for sha, data in small.items()})
+        found |= fetched
+        self._loaded |= {sha: data for sha, data in found.items() if len(data) <= 100_000}
+        return {path: found[blob.sha] if blob.sha in found else self._loaded[blob.sha] for path, blob in blobs.items()}
+
+    def _blob(self, sha: str) -> bytes:
+        reply: dict[str, Any] = self.github.get(f"/git/blobs/{sha}")
+        return base64.b64decode(reply["content"])

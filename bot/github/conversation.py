@@ -1,0 +1,37 @@
+"""The comments on an issue or pull request. Every write first looks for itself, so it is safe to repeat."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bot.github.client import Installation
+from bot.github.errors import NotFoundError
+from bot.github.markers import Marked, own, with_marker
+
+
+class Conversation:
+    def __init__(self, github: Installation, number: int) -> None:
+        self.github, self.number = github, number
+        self.comments: list[Any] = list(github.each(f"/issues/{number}/comments"))
+
+    def find(self, kind: str) -> Marked | None:
+        return next(iter(own(self.comments, self.github.app.login, kind)), None)
+
+    def keep(self, kind: str, state: Mapping[str, Any], text: str) -> None:
+        """Write the one comment of this kind, or edit it in place."""
+        body, existing = with_marker(kind, state, text), self.find(kind)
+        if existing and existing.says(body):
+            return
+        if existing:
+            index = self.comments.index(existing.record)
+            try:
+                self.comments[index] = self.github.patch(f"/issues/comments/{existing.id}", {"body": body})
+                return
+            except NotFoundError:
+                del self.comments[index]
+        self.comments.append(self.github.post(f"/issues/{self.number}/comments", {"body": body}))
+
+    def say_once(self, occasion: str, text: str) -> None:
+        """Add a comment, unless there is one for this occasion."""
+        if all(reply.state.get("to") != occasion for reply in own(self.comments, self.github.app.login, "reply")):
+            body = with_marker("reply", {"to": occasion}, text)
+            self.comments.append(self.github.post(f"/issues/{self.number}/comments", {"body": body}))

@@ -1,0 +1,1 @@
+"""What the App keeps in Redis. docs/storage.md lists every key."""

@@ -1,0 +1,85 @@
+"""What is stored about each repository. Every record carries its format's version."""
+
+from typing import ClassVar, Literal
+
+from pydantic import BaseModel
+
+HISTORY = 30
+
+Health = Literal["error", "unverified", "warning", "ok"]
+
+
+class Record(BaseModel):
+    version: Literal[1] = 1
+
+
+class Repository(Record):
+    """An installed repository. Without a `format` it is no registry, and only its `pushed_at` is followed."""
+
+    id: int
+    name: str
+    installation: int
+    private: bool = True
+    default_branch: str = ""
+    pushed_at: str = ""
+    format: str = ""
+    contents: str = ""
+    schedule: str = ""
+
+
+class Problem(BaseModel):
+    """A finding of a re-check. One that `is_fetched` cannot be seen again while its entry's host is silent."""
+
+    id: str
+    rule: str
+    severity: str
+    path: str
+    line: int
+    entry: str | None
+    message: str
+    since: float
+    detail: str = ""
+    link: str = ""
+    host: str = ""
+    is_drift: bool = False
+    is_fetched: bool = False
+
+    @property
+    def health(self) -> Health:
+        if self.host:
+            return "unverified"
+        return "error" if self.severity == "error" else "warning" if self.severity == "warning" else "ok"
+
+
+class Silence(BaseModel):
+    """A host that gave no answer, and for how many runs in a row."""
+
+    since: float
+    runs: int
+
+
+class Run(BaseModel):
+    at: float
+    health: Health
+
+
+class Status(Record):
+    """The last re-check. `entries` has each entry's health in its last runs, a letter a run, oldest first."""
+
+    LETTERS: ClassVar[dict[str, Health]] = {"e": "error", "u": "unverified", "w": "warning", "o": "ok"}
+
+    run: str = ""
+    commit: str = ""
+    runs: list[Run] = []
+    entries: dict[str, str] = {}
+    problems: list[Problem] = []
+    silent_hosts: dict[str, Silence] = {}
+    releases: list[tuple[str, str, str, dict[str, str]]] = []
+    drifted: dict[str, dict[str, str]] = {}
+    tracking_issue: int | None = None
+
+
+class Digests(Record):
+    """A frozen version's files, as first seen or last accepted."""
+
+    files: dict[str, str]

@@ -1,0 +1,86 @@
+"""The kinds of work, each named by plain ids."""
+
+import json
+from typing import NamedTuple
+
+REVIEWS, UPKEEP, RECHECKS = QUEUES = ("reviews", "upkeep", "rechecks")
+
+
+ANY_HEAD = "any"
+
+
+def head_flag(sha: str) -> dict[str, str]:
+    """Says which head a request for a review knows of: a commit, or ANY_HEAD."""
+    return {f"head {sha}": "1"}
+
+
+class Task(NamedTuple):
+    """`kind` names a function in `workers.jobs`, and `ids` are its arguments. Equal tasks are coalesced."""
+
+    kind: str
+    ids: tuple[int | str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return json.dumps([self.kind, *self.ids], separators=(",", ":"))
+
+    @classmethod
+    def named(cls, name: str | bytes) -> "Task":
+        kind, *ids = json.loads(name)
+        return cls(kind, tuple(ids))
+
+    @property
+    def queue(self) -> str:
+        if self.kind == "recheck":
+            return RECHECKS
+        return UPKEEP if self.kind in ("sweep", "tick", "installation") else REVIEWS
+
+    @property
+    def lane(self) -> str:
+        """Tasks in one lane run one at a time. All that writes to one issue or pull request shares a lane."""
+        if self.kind in ("pull_request", "issue", "command", "fix"):
+            return f"{str(self.ids[1]).lower()}#{self.ids[2]}"
+        return self.name
+
+    @property
+    def installation(self) -> int | None:
+        return int(self.ids[0]) if self.ids else None
+
+
+def pull_request(installation: int, repository: str, number: int) -> Task:
+    return Task("pull_request", (installation, repository, number))
+
+
+def merge_group(installation: int, repository: str, number: int, base: str, head: str) -> Task:
+    return Task("merge_group", (installation, repository, number, base, head))
+
+
+def button(installation: int, repository: str, sha: str, action: str, login: str) -> Task:
+    return Task("button", (installation, repository, sha, action, login))
+
+
+def fix(installation: int, repository: str, number: int, login: str) -> Task:
+    return Task("fix", (installation, repository, number, login))
+
+
+def issue(installation: int, repository: str, number: int) -> Task:
+    return Task("issue", (installation, repository, number))
+
+
+def command(installation: int, repository: str, number: int, comment: int) -> Task:
+    return Task("command", (installation, repository, number, comment))
+
+
+def push(installation: int, repository: str) -> Task:
+    return Task("push", (installation, repository))
+
+
+def recheck(installation: int, repository: str) -> Task:
+    return Task("recheck", (installation, repository))
+
+
+def installation(installation: int) -> Task:
+    return Task("installation", (installation,))
+
+
+SWEEP, TICK = Task("sweep"), Task("tick")

@@ -1,0 +1,110 @@
+"""Which task an event asks for. Only ids are taken from a payload: the job reads the rest as it is by then."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from bot.store import tasks
+from bot.store.tasks import ANY_HEAD, Task, head_flag
+
+Payload = Mapping[str, Any]
+
+_NAME = re.compile(r"[\w.-]{1,100}/[\w.-]{1,100}", re.ASCII)
+_SHA = re.compile(r"[0-9a-f]{40,64}")
+
+
+class Asked(NamedTuple):
+    task: Task
+    flags: Mapping[str, str] = {}
+
+
+def _number(value: Any) -> int:
+    if type(value) is not int or value <= 0:
+        raise ValueError("not an id")
+    return value
+
+
+def _matching(pattern: re.Pattern[str], value: Any) -> str:
+    if not pattern.fullmatch(value):
+        raise ValueError("not an id")
+    return str(value)
+
+
+def _where(payload: Payload) -> tuple[int, str]:
+    return _number(payload["installation"]["id"]), _matching(_NAME, payload["repository"]["full_name"])
+
+
+def sender(payload: Payload) -> str:
+    login = (payload.get("sender") or {}).get("login")
+    return login if isinstance(login, str) and re.fullmatch(r"[\w.\[\]-]{1,60}", login, re.ASCII) else ""
+
+
+def _is_bot(account: Any) -> bool:
+    return bool((account or {}).get("type") == "Bot")
+
+
+def _pull_request(payload: Payload) -> Asked | None:
+    action = payload["action"]
+    is_retarget = action == "edited" and "base" in (payload.get("changes") or {})
+    if not is_retarget and action not in ("opened", "reopened", "synchronize", "labeled", "unlabeled"):
+        return None
+    pull = payload["pull_request"]
+    head = _matching(_SHA, pull["head"]["sha"]) if action in ("opened", "synchronize") else ANY_HEAD
+    return Asked(tasks.pull_request(*_where(payload), _number(pull["number"])), head_flag(head))
+
+
+def _merge_group(payload: Payload) -> Asked | None:
+    if payload["action"] != "checks_requested":
+        return None
+    group = payload["merge_group"]
+    pull = re.search(r"/pr-(\d{1,9})-[0-9a-f]+$", group["head_ref"])
+    shas = (_matching(_SHA, group["base_sha"]), _matching(_SHA, group["head_sha"]))
+    return Asked(tasks.merge_group(*_where(payload), int(pull[1]) if pull else 0, *shas))
+
+
+def _check(payload: Payload) -> Asked | None:
+    if payload["action"] not in ("rerequested", "requested_action"):
+        return None
+    sha = _matching(_SHA, (payload.get("check_run") or payload["check_suite"])["head_sha"])
+    action = payload["requested_action"]["identifier"] if payload["action"] == "requested_action" else "rerun"
+    return Asked(tasks.button(*_where(payload), sha, str(action)[:20], sender(payload)))
+
+
+def _issue(payload: Payload) -> Asked | None:
+    if payload["action"] not in ("opened", "edited", "reopened") or _is_bot(payload["issue"].get("user")):
+        return None
+    return Asked(tasks.issue(*_where(payload), _number(payload["issue"]["number"])))
+
+
+def _comment(payload: Payload) -> Asked | None:
+    comment = payload["comment"]
+    if (
+        payload["action"] != "created"
+        or _is_bot(comment.get("user"))
+        or "/registry" not in (comment["body"] or "").lower()
+    ):
+        return None
+    return Asked(tasks.command(*_where(payload), _number(payload["issue"]["number"]), _number(comment["id"])))
+
+
+def _push(payload: Payload) -> Asked | None:
+    if payload["ref"] != f"refs/heads/{payload['repository']['default_branch']}":
+        return None
+    return Asked(tasks.push(*_where(payload)), {"pushed": "1"})
+
+
+def _installation(payload: Payload) -> Asked:
+    return Asked(tasks.installation(_number(payload["installation"]["id"])))
+
+
+HANDLERS: dict[str, Callable[[Payload], Asked | None]] = {
+    "check_run": _check,
+    "check_suite": _check,
+    "installation": _installation,
+    "installation_repositories": _installation,
+    "issue_comment": _comment,
+    "issues": _issue,
+    "merge_group": _merge_group,
+    "pull_request": _pull_request,
+    "push": _push,
+}

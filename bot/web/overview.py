@@ -1,0 +1,90 @@
+"""A registry's status, arranged for showing."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from bot.formats import FORMATS
+from bot.store.records import Health, Problem, Repository, Status
+from bot.text import plural
+
+LABELS: dict[Health, str] = {"error": "Failing", "unverified": "Unverified", "warning": "Warnings", "ok": "Healthy"}
+
+
+def iso(at: float | None) -> str | None:
+    return None if at is None else datetime.fromtimestamp(at, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+class EntryStatus(NamedTuple):
+    key: str
+    health: Health
+    history: list[Health]
+    problems: list[Problem]
+
+
+@dataclass
+class Overview:
+    record: Repository
+    status: Status
+    next_check: float | None
+
+    @property
+    def format_title(self) -> str:
+        return next((format.title for format in FORMATS if format.name == self.record.format), self.record.format)
+
+    @property
+    def health(self) -> Health | None:
+        return self.status.runs[-1].health if self.status.runs else None
+
+    @property
+    def last_check(self) -> float | None:
+        return self.status.runs[-1].at if self.status.runs else None
+
+    @cached_property
+    def entries(self) -> list[EntryStatus]:
+        """Failing ones first. Findings on no entry stand under their file's name."""
+        problems: dict[str, list[Problem]] = {}
+        for problem in self.status.problems:
+            problems.setdefault(problem.entry or problem.path, []).append(problem)
+        histories = {key: [Status.LETTERS[letter] for letter in runs] for key, runs in self.status.entries.items()}
+        rows = [EntryStatus(key, history[-1], history, problems.get(key, [])) for key, history in histories.items()]
+        rows += [
+            EntryStatus(key, found[0].health, [], found) for key, found in problems.items() if key not in histories
+        ]
+        return sorted(rows, key=lambda row: (list(LABELS).index(row.health), not row.problems, row.key.lower()))
+
+    @property
+    def counts(self) -> dict[Health, int]:
+        return {health: sum(entry.health == health for entry in self.entries) for health in LABELS}
+
+    @property
+    def summary(self) -> str:
+        if self.health == "error":
+            return f"{self.counts['error']} failing"
+        if self.health == "warning":
+            return f"passing, {plural(sum(p.health == 'warning' for p in self.status.problems), 'warning')}"
+        return {"ok": "passing", "unverified": "unverified", None: "not checked yet"}[self.health]
+
+    def data(self) -> dict[str, Any]:
+        def finding(problem: Problem) -> dict[str, Any]:
+            fields = problem.model_dump(include={"rule", "severity", "path", "line", "entry", "message"})
+            return fields | {"since": iso(problem.since)}
+
+        outcomes = {"error": "fail", "unverified": "unverified", "warning": "pass", "ok": "pass", None: None}
+        return {
+            "version": 1,
+            "repository": self.record.name,
+            "format": self.record.format,
+            "outcome": outcomes[self.health],
+            "commit": self.status.commit or None,
+            "last_check": iso(self.last_check),
+            "next_check": iso(self.next_check),
+            "tracking_issue": self.status.tracking_issue,
+            "runs": [{"at": iso(run.at), "health": run.health} for run in self.status.runs],
+            "entries": [
+                {"entry": entry.key, "health": entry.health, "history": entry.history} for entry in self.entries
+            ],
+            "findings": list(map(finding, self.status.problems)),
+            "releases": [{"entry": entry, "version": version} for entry, version, *_ in self.status.releases],
+        }

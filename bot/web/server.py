@@ -1,0 +1,62 @@
+"""Runs the application under gunicorn."""
+
+import errno
+import secrets
+import socket
+from typing import Any
+
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+
+from bot.credentials import CredentialSource, MissingCredentialsError
+from bot.errors import UserError
+from bot.settings import Settings
+from bot.web.application import create_app
+
+
+class _Gunicorn(BaseApplication):  # type: ignore[misc]
+    def __init__(self, settings: Settings, setup_token: str) -> None:
+        self._settings, self._setup_token = settings, setup_token
+        super().__init__()
+
+    def load_config(self) -> None:
+        host = self._settings.host
+        options: dict[str, Any] = {
+            "bind": f"{f'[{host}]' if ':' in host else host}:{self._settings.port}",
+            "workers": 2,
+            "worker_class": "gthread",
+            "threads": 8,
+            "graceful_timeout": 3,
+            "loglevel": "warning",
+            # It would put a socket in the home folder, which two servers would fight over.
+            "control_socket_disable": True,
+        }
+        for name in options.keys() & self.cfg.settings.keys():
+            self.cfg.set(name, options[name])
+
+    def load(self) -> Flask:
+        return create_app(self._settings, self._setup_token)
+
+
+def require_free_port(settings: Settings) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+        socket.create_server((settings.host, settings.port), family=family).close()
+    except OSError as error:
+        cause = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be listened on ({error.strerror})"
+        raise UserError(f"{settings.host}:{settings.port} {cause}. Set PORT or HOST to another.") from None
+
+
+def serve_http(settings: Settings) -> None:
+    token = ""
+    print(f"Listening on {settings.local_url}/", flush=True)
+    try:
+        CredentialSource(settings).get()
+    except MissingCredentialsError as missing:
+        advice = "Set them, and start again."
+        if not missing.partly:
+            token = secrets.token_urlsafe(24)
+            link = f"{settings.public_url or settings.local_url}/setup?token={token}"
+            advice = f"Set them, or create the App here:\n\n    {link}\n"
+        print(f"{missing} No webhook is accepted until then. {advice}", flush=True)
+    _Gunicorn(settings, token).run()

@@ -1,0 +1,59 @@
+"""The receiver: verify, record, answer. It never calls GitHub."""
+
+import logging
+import re
+
+from flask import Blueprint, request
+from gidgethub import BadRequest, ValidationFailure, sansio
+from redis import RedisError
+
+from bot import logs
+from bot.errors import UserError
+from bot.web import events
+from bot.web.state import state
+
+log = logging.getLogger(__name__)
+blueprint = Blueprint("webhooks", __name__)
+
+PATH = "/api/github/webhooks"
+
+
+@blueprint.post(PATH)
+def receive() -> tuple[dict[str, str], int]:
+    delivery = re.sub(r"[^\w-]", "", request.headers.get("X-GitHub-Delivery", ""), flags=re.ASCII)[:64] or "-"
+    logs.delivery.set(delivery)
+    try:
+        message, status = _accept(delivery)
+        log.log(logging.WARNING if status >= 400 else logging.INFO if status == 202 else logging.DEBUG, message)
+    finally:
+        logs.delivery.set("-")
+    return {"message": message}, status
+
+
+def _accept(delivery: str) -> tuple[str, int]:
+    try:
+        secret = state().credentials.get().webhook_secret
+    except UserError:
+        return "The App is not set up, so no webhook is accepted.", 503
+    headers = {name.lower(): value for name, value in request.headers.items()}
+    # gidgethub would fall back to SHA-1, and fails on a signature that is not ASCII.
+    if not re.fullmatch(r"sha256=[0-9a-f]{64}", headers.get("x-hub-signature-256", "")):
+        return "The SHA-256 signature is missing.", 401
+    try:
+        event = sansio.Event.from_http(headers, request.get_data(), secret=secret)
+        if not isinstance(event.data, dict):
+            raise TypeError("not an object")
+        handler = events.HANDLERS.get(event.event)
+        asked, sender = handler(event.data) if handler else None, events.sender(event.data)
+    except ValidationFailure:
+        return "The signature does not match the webhook secret.", 401
+    except (BadRequest, LookupError, TypeError, ValueError, AttributeError, RecursionError):
+        return "The delivery is malformed: its body is no event, or a header or an id is missing.", 400
+    if asked is None:
+        return "Nothing to do for this event.", 200
+    try:
+        state().ledger.submit(asked.task, delivery, sender, **asked.flags)
+    except RedisError as error:
+        log.error("Redis does not answer: %s", error)
+        return "The job could not be stored. The delivery will be asked for again.", 503
+    return f"Queued {asked.task.name}.", 202

@@ -1,0 +1,69 @@
+"""The worker process. It does not fork for a job, so it keeps its imports, connections and tokens."""
+
+import gc
+import logging
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+from redis import RedisError
+from rq import SimpleWorker
+from rq.serializers import JSONSerializer
+
+from bot.formats import FORMATS
+from bot.store.connection import connect, key
+from workers import jobs, runner  # noqa: F401 (imported now, so that the first job does not pay for it)
+
+log = logging.getLogger(__name__)
+
+_PULSE_SECONDS = 0.5
+_PULSES_PER_BEAT = 4
+
+
+class _Worker(SimpleWorker):
+    max_connection_wait_time = 1.0
+
+    def subscribe(self) -> None:
+        """We send workers no commands, and the listener would log a traceback whenever Redis restarts."""
+
+
+def _pulse(role: str, name: str, stopping: threading.Event) -> None:
+    """Renew the lease, show that this worker is alive, and take turns at dispatching what is due."""
+    services, count = runner.services(), 0
+    while not stopping.is_set():
+        with suppress(RedisError):
+            if count % _PULSES_PER_BEAT == 0:
+                services.vitals.beat(role, name)
+                for lease in list(runner.held):
+                    lease.renew()
+            if services.ledger.has_due() and services.redis.set(key("dispatching"), 1, nx=True, px=400):
+                services.ledger.dispatch()
+        count += 1
+        stopping.wait(_PULSE_SECONDS)
+
+
+def work(role: str, queues: Sequence[str]) -> None:
+    """Work until told to stop. Losing Redis only interrupts it."""
+    services, stopping = runner.services(), threading.Event()
+    for format in FORMATS:
+        format.load()
+    gc.freeze()
+    name = f"{role}-{time.time_ns():x}"
+    threading.Thread(target=_pulse, args=(role, name, stopping), daemon=True).start()
+    while True:
+        worker = None
+        try:
+            worker = _Worker(
+                list(queues), connection=connect(services.settings), serializer=JSONSerializer, worker_ttl=45
+            )
+            worker.work(logging_level="ERROR")
+        except RedisError as error:
+            log.warning("Redis does not answer; trying again: %s", error)
+        if worker and worker._shutdown_requested_date:
+            break
+        time.sleep(1)
+    stopping.set()
+    with suppress(RedisError):
+        services.vitals.stop(role, name)
+    services.web.close()
