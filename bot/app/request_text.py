@@ -53,7 +53,7 @@ def read_request(title: str, body: str, value_names: Collection[str], own_reposi
     # A title such as "Add tests for the extensions" asks for something else.
     complains = bool(_COMPLAINS.search(heading)) and not _names_its_object(heading)
     asks = any(_names_its_object(line) for line in (heading, *words.split("\n")[:5])) or bool(
-        _ASKS.search(heading) and version
+        _ASKS.search(heading) and is_sure
     )
     return Request(
         _links(f"{title}\n{text}", own_repository), values, version, is_sure, asks and not complains, complains

@@ -16,11 +16,11 @@ from functools import partial
 
 from redis import RedisError
 
+from bot.cli.ports import require_free_port
 from bot.credentials import CredentialSource
 from bot.errors import UserError
 from bot.settings import Settings
 from bot.store.connection import connect, embedded_socket
-from bot.web.server import require_free_port
 
 log = logging.getLogger(__name__)
 

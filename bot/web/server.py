@@ -1,15 +1,12 @@
 """Runs the application under gunicorn."""
 
-import errno
 import secrets
-import socket
 from typing import Any
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 
 from bot.credentials import CredentialSource, MissingCredentialsError
-from bot.errors import UserError
 from bot.settings import Settings
 from bot.web.application import create_app
 
@@ -36,15 +33,6 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
 
     def load(self) -> Flask:
         return create_app(self._settings, self._setup_token)
-
-
-def require_free_port(settings: Settings) -> None:
-    try:
-        family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
-        socket.create_server((settings.host, settings.port), family=family).close()
-    except OSError as error:
-        cause = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be listened on ({error.strerror})"
-        raise UserError(f"{settings.host}:{settings.port} {cause}. Set PORT or HOST to another.") from None
 
 
 def serve_http(settings: Settings) -> None:

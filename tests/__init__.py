@@ -1,0 +1,1 @@
+"""Tests, and the stand-ins that they, the demo and the benchmark run against."""

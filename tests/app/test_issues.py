@@ -1,0 +1,187 @@
+"""From an issue to a reply, a command, a pull request and a passing check."""
+
+import json
+
+import pytest
+from ruamel.yaml import YAML
+
+from tests.support.github.hub import LOST_REPLY
+from tests.support.github.repository import BOT
+from tests.support.samples import (
+    EXAMPLES,
+    grants_registry,
+    k6_registry,
+    ocds_base,
+    ocds_extension,
+    ocds_registry,
+    publish_grants,
+    publish_k6,
+    publish_ocds,
+)
+
+LOCAL = "https://github.com/example/ocds_local_extension"
+GREEN = "https://github.com/example/ocds_green_extension"
+
+
+@pytest.fixture
+def repo(github, web):
+    for name in ("green", "local", "water"):
+        publish_ocds(web, name)
+    return github.install(ocds_registry("green", "water") | {"README.md": "Ours"})
+
+
+def test_an_ocds_request_becomes_a_passing_pull_request(bot, repo):
+    issue = repo.open_issue("Nueva extensión", f"Hola, aquí está: [la extensión]({LOCAL}.git). Depende de {GREEN}.")
+    bot.settle()
+    [reply], expected = issue.said, ocds_registry("green", "local", "water")
+    assert "New extension `local@main`" in reply and "Adds a note on local." in reply
+    assert expected["extension_versions.csv"].splitlines()[2] in reply
+    command = issue.comment("Thanks!\n/registry add category=tender")
+    bot.settle()
+    [pull] = repo.pulls
+    assert {name: data.decode() for name, data in pull.files.items()} == expected | {"README.md": "Ours"}
+    assert (pull.author, pull.conclusion, command["reactions"], len(issue.said)) == (BOT, "success", ["+1"], 1)
+    assert pull.state == "open" and f"Closes #{issue.number}" in pull.body
+
+
+def test_a_repeated_add_updates_the_same_pull_request_and_the_build_file(bot, github, web):
+    publish_ocds(web, "local")
+    repo = github.install(ocds_registry() | {"build/extensions.json": {"extensions": []}})
+    issue = repo.open_issue("Add", LOCAL)
+    for command in ("/registry add", "/registry add id=local_content", "/registry add id=local_content"):
+        issue.comment(command)
+        bot.settle()
+    [pull] = repo.pulls
+    assert pull.files["extensions.csv"] == b"Id,Category,Core\nlocal_content,,\n"
+    assert [item["id"] for item in json.loads(pull.files["build/extensions.json"])["extensions"]] == ["local_content"]
+    assert (pull.conclusion, pull.rules, len(repo.git.ancestors(pull.head))) == ("success", [], 3)
+
+
+def test_a_360giving_request_says_how_to_supply_the_contact(bot, github, web):
+    expected = publish_grants(web, "age", codelists={"band.csv": "Code\nyoung\n"})
+    repo = github.install(grants_registry())
+    issue = repo.open_issue("Please register", "https://github.com/example/360-age")
+    issue.comment("/registry add")
+    bot.settle()
+    assert any("Still needed" in text and "`email: …`" in text for text in issue.said)
+    assert repo.pulls == [] and any("`email=…`" in text for text in issue.said)
+    issue.edit(issue.body + "\n\nemail: help@example.org")
+    issue.comment("/registry add")
+    bot.settle()
+    assert json.loads(repo.pulls[0].files["extensions/age.json"]) == expected
+    assert (repo.pulls[0].conclusion, repo.pulls[0].rules) == ("success", ["needs-approval"])
+
+
+def test_a_k6_request_through_the_issue_form(bot, github, web):
+    publish_k6(web, "queue")
+    publish_k6(web, "cache", ["v0.9.0", "v1.0.0"], {"register.go": "package x"})
+    repo = github.install(k6_registry("queue"))
+    form = YAML(typ="safe").load(EXAMPLES / "github/register-extension.yml")
+    answers = {"link": "https://github.com/example/xk6-cache", "imports": "k6/x/cache"}
+    body = "\n\n".join(
+        f"### {f['attributes']['label']}\n\n{answers.get(f['id'], '_No response_')}" for f in form["body"]
+    )
+    repo.open_issue(form["title"] + "cache", body).comment("/registry add")
+    bot.settle()
+    expected = k6_registry("queue", "cache")["registry.yaml"]
+    assert repo.pulls[0].files["registry.yaml"].decode() == expected.replace(
+        "cache\n  imports", "cache\n  tier: community\n  imports"
+    )
+    assert repo.pulls[0].conclusion == "success"
+
+
+def test_a_version_in_the_title_is_a_new_version_with_its_release_date(bot, repo, web):
+    publish_ocds(web, "green", ref="v1.2.0", released="2026-04-05")
+    issue = repo.open_issue("green 1.2.0 for OCDS 1.1", GREEN)
+    bot.settle()
+    assert "New version `green@v1.2.0`" in issue.said[0]
+    assert f"green,2026-04-05,v1.2.0,{ocds_base('green', 'v1.2.0')}," in issue.said[0]
+
+
+def test_an_extension_on_a_plain_server(bot, repo, web):
+    for name, content in ocds_extension("plain").items():
+        web.serve(f"https://data.example.org/ocds_plain_extension/{name}", content)
+    issue = repo.open_issue("拡張", "https://data.example.org/ocds_plain_extension/extension.json。")
+    bot.settle()
+    assert "plain,,latest,https://data.example.org/ocds_plain_extension/," in issue.said[0]
+
+
+@pytest.mark.parametrize(
+    ("title", "body", "expected"),
+    [
+        ("Add my extension", "It is very good.", "Where is the extension?"),
+        ("Add my extension", "https://github.com/example/private", "no public repository"),
+        ("Add the green extension", GREEN, "`green@main` is registered already"),
+        ("Add extension green v9.0.0", GREEN, "no branch or tag `v9.0.0`"),
+        ("Two for you", f"{LOCAL} and https://github.com/example/ocds_other_extension", "Which extension"),
+    ],
+)
+def test_an_unclear_request_is_asked_about_once_and_answered_in_place(bot, repo, web, title, body, expected):
+    publish_ocds(web, "other")
+    issue = repo.open_issue(title, body)
+    issue.edit(body + " Thanks.")
+    bot.settle()
+    assert len(issue.said) == 1 and expected in issue.said[0]
+    issue.edit(LOCAL, "Add local")
+    bot.settle()
+    assert len(issue.said) == 1 and "New extension `local@main`" in issue.said[0]
+
+
+@pytest.mark.parametrize(
+    ("title", "body", "author"),
+    [
+        ("The build is slow", "See https://github.com/example/tools/issues/3 and https://docs.example.org/", "someone"),
+        ("Typo in green", f"{GREEN}/blob/main/README.md", "someone"),
+        ("Thoughts", f"{GREEN} is nice", "someone"),
+        ("Should green conflict with this?", LOCAL, "someone"),
+        ("Add tests for the extensions", "", "someone"),
+        ("Add extension", LOCAL, "renovate[bot]"),
+    ],
+)
+def test_other_issues_get_silence(bot, repo, title, body, author):
+    issue = repo.open_issue(title, body, author)
+    bot.settle()
+    assert issue.comments == []
+
+
+def test_only_a_few_links_are_followed(bot, repo, web):
+    repo.open_issue("Links", " ".join(f"https://site{number}.example.org/x" for number in range(40)))
+    bot.settle()
+    assert len({entry["address"].partition("/")[0] for entry in web.log}) == 5
+
+
+def test_add_says_why_not_while_there_are_errors_and_recheck_sees_the_mend(bot, repo, web):
+    publish_ocds(web, "local", {"README.md": None})
+    issue = repo.open_issue("Add local", LOCAL)
+    bot.settle()
+    issue.comment("/registry add")
+    bot.settle()
+    assert repo.pulls == [] and "No pull request was opened" in issue.said[1] and "README" in issue.said[1]
+    publish_ocds(web, "local")
+    issue.comment("/registry recheck", issue.author)
+    bot.settle()
+    assert len(issue.said) == 2 and "No problems found" in issue.said[0]
+
+
+@pytest.mark.parametrize("login", ["contributor", "triager", "stranger"])
+def test_add_from_anyone_but_a_maintainer_changes_nothing(bot, repo, login):
+    issue = repo.open_issue("Add local", LOCAL)
+    bot.settle()
+    command = issue.comment("/registry add", login)
+    bot.settle()
+    assert (list(repo.branches), repo.pulls, command["reactions"]) == (["main"], [], [])
+    assert issue.said[1].endswith("Only a maintainer can use `/registry add`.")
+
+
+@pytest.mark.parametrize("path", ["git/commits", "git/refs", "pulls", "reactions"])
+def test_add_survives_a_lost_reply(bot, github, repo, path):
+    issue = repo.open_issue("Add local", LOCAL)
+    github.fail("POST", f"{repo.name}/.*{path}$", LOST_REPLY)
+    issue.comment("/registry add")
+    bot.settle()
+    assert (github.faults, len(repo.pulls), len(issue.said), len(repo.git.ancestors(repo.pulls[0].head))) == (
+        [],
+        1,
+        1,
+        2,
+    )
