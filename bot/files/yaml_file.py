@@ -30,7 +30,9 @@ class _RefusedError(Exception):
 def scalar(value: str, old: str = "") -> str:
     """A string as YAML, quoted if it has to be or if the text that it replaces was."""
     plain = _PLAIN.fullmatch(value) and value.lower() not in _AMBIGUOUS_WORDS and not old.startswith(("'", '"'))
-    return value if plain else json.dumps(value, ensure_ascii=not value.isprintable())
+    if plain:
+        return value
+    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in json.dumps(value, ensure_ascii=False))
 
 
 def read_yaml(source: Source) -> Document:

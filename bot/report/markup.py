@@ -9,7 +9,7 @@ from bot.text import code, printable, shorten
 _BREAK = "\u200b"
 _MARKUP = re.compile(r"[\\`*_\[\]<>~|&$]|^[-+=]|(?<=^\d)[.)]")
 # GitHub finds these in the rendered text, where a backslash is gone. Only an invisible character stops them.
-_ACTIVE = re.compile(r"@|#|:(?=//)|(?<=www)(?=\.)|(?<=GH)(?=-\d)", re.IGNORECASE)
+_ACTIVE = re.compile(r"@|#|<(?=!--)|:(?=//)|(?<=www)(?=\.)|(?<=GH)(?=-\d)", re.IGNORECASE)
 
 
 def plain(text: str, limit: int = 2000) -> str:

@@ -8,7 +8,6 @@ from datetime import UTC, datetime
 import pytest
 
 from bot.formats.k6.published import published_files
-from tests.support.processes import Bot
 from tests.support.samples import folder_files
 
 UNMIRRORED = {"itemAttributes", "releaseSource", "statusDetails"}

@@ -1,0 +1,40 @@
+"""`make bench`, or `make bench ONLY="cold reviews"` for some parts. Exits with 1 if a target is missed."""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import app, command_line, recovery
+from benchmarks.setting import REAL, Setting, mirror
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        *(command_line.cold, command_line.warm, app.reviews, app.recheck, app.receiver, app.workers),
+        *(command_line.refusals, recovery.recovery, recovery.faults),
+    )
+}
+
+
+def main(names: list[str]) -> int | str:
+    if not REAL.is_dir():
+        return "The benchmark needs the real registries and their mirror in ../shared."
+    if not PARTS.keys() >= set(names):
+        return f"The parts are: {' '.join(PARTS)}"
+    print(f"{os.cpu_count()} cores, {platform.machine()} {platform.system()}, Python {platform.python_version()}\n")
+    print("| Work | Measured | Target |\n| --- | --- | --- |")
+    missed = False
+    with tempfile.TemporaryDirectory() as folder, mirror("--overlay", Path(folder) / "overlay") as url:
+        setting = Setting(Path(folder), url)
+        for result in (result for name in names or PARTS for result in PARTS[name](setting)):
+            print(
+                f"| {result.work} | {result.measured} | {result.target}{'' if result.met else ' **missed**'} |",
+                flush=True,
+            )
+            missed |= not result.met
+    return int(missed)
+
+
+sys.exit(main(sys.argv[1:]))
