@@ -34,6 +34,7 @@ docs: install
 	$(PYTHON) -m venv .venv
 	$(PIP) -r requirements.txt
 	$(PIP) --no-deps --editable .
+	@$(BIN)/python -m compileall -q bot workers
 	@touch $@
 
 .venv/installed-dev: .venv/installed requirements-dev.txt

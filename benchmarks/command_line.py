@@ -21,13 +21,14 @@ from tests.support.http import Response
 from tests.support.web import Web, as_bytes
 
 REACHABILITY = ["base-url-unreachable", "download-url-unreachable"]
-TABLES = "file-form,file-syntax,field-invalid,row-order,duplicate-entry,unknown-id,missing-version,multiple-live,url-form,url-ref-mismatch"
+TABLES = ["file-form", "file-syntax", "field-invalid", "row-order", "duplicate-entry", "unknown-id", "missing-version"]
+TABLES += ["multiple-live", "url-form", "url-ref-mismatch"]
 
 
 def cold(setting: Setting) -> Iterator[Result]:
     yield Result("Baseline: 86 rows, one after another", f"{setting.baseline:.1f} s")
     check = ["registry-bot", "check", setting.new_folder(mirrored().files())]
-    narrow, whole = setting.run([*check, "--only", ",".join([TABLES, *REACHABILITY])]), setting.run(check)
+    narrow, whole = setting.run([*check, "--only", ",".join([*TABLES, *REACHABILITY])]), setting.run(check)
     assert "Failed: 2 errors" in narrow.out and "Failed: 4 errors" in whole.out
     yield setting.faster("`check --only` table and reachability rules, cold", narrow.seconds, 10)
     yield setting.faster("`check`, every rule, cold", whole.seconds, 4)

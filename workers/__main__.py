@@ -10,6 +10,7 @@ from rq.exceptions import StopRequested
 from bot.credentials import CredentialSource
 from bot.errors import UserError
 from bot.logs import configure_logging
+from bot.memory import collect_garbage_rarely
 from bot.settings import load_settings
 from bot.store.tasks import RECHECKS, REVIEWS, UPKEEP
 
@@ -18,6 +19,7 @@ QUEUES = {"reviews": (REVIEWS,), "background": (UPKEEP, RECHECKS)}
 
 
 def main(role: str) -> None:
+    collect_garbage_rarely()
     settings = load_settings()
     configure_logging(role, settings.log_level)
     credentials = CredentialSource(settings)

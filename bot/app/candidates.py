@@ -1,6 +1,5 @@
 """Follows a request's links to the extension that it is about."""
 
-import asyncio
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -51,10 +50,7 @@ def find_candidates(project: Project, tree: Tree, visit: Visit, request: Request
         except UserError as error:
             return error
 
-    async def follow_all() -> list[Proposal | UserError]:
-        return await asyncio.gather(*map(follow, links))
-
-    return _sorted_out(dict(zip(links, visit.run(follow_all()), strict=True)), request)
+    return _sorted_out(dict(zip(links, visit.run_all(*map(follow, links)), strict=True)), request)
 
 
 def _sorted_out(outcomes: Mapping[str, Proposal | UserError], request: Request) -> Found:

@@ -8,6 +8,7 @@ import click
 
 from bot import __version__
 from bot.errors import UserError
+from bot.memory import collect_garbage_rarely
 
 _COMMANDS = (
     "check", "fix", "inspect", "add", "build", "resolve", "rules", "config-schema", "serve", "web", "recheck", "doctor",
@@ -49,6 +50,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    collect_garbage_rarely()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -23,16 +23,15 @@ class Change(NamedTuple):
 
 
 def entry_changes(base: Registry, head: Registry) -> list[Change]:
-    same = {(e.place.path, e.key, e.content) for e in base.entries}
-    keys = {(entry.place.path, entry.key) for entry in head.entries}
-    old = {(entry.place.path, entry.key): entry for entry in base.entries}
-    changes = []
+    old, changes, gone = base.by_key, [], dict(base.by_key)
     for entry in head.entries:
-        if (entry.place.path, entry.key, entry.content) not in same:
-            before = old.get((entry.place.path, entry.key))
+        namesakes = old.get(key := (entry.place.path, entry.key), ())
+        gone.pop(key, None)
+        if entry.content not in namesakes:
+            before = next(iter(old[key].values())) if namesakes else None
             detail = head.describe_change(before, entry) if before else ""
             changes.append(Change("changed" if before else "added", entry, before, detail))
-    return changes + [Change("removed", entry) for key, entry in old.items() if key not in keys]
+    return changes + [Change("removed", next(iter(entries.values()))) for entries in gone.values()]
 
 
 def removals(changes: Iterable[Change]) -> Iterator[Finding]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 
 from bot.core.finding import Finding, Place
 from bot.core.registry import Claim, Entry, IsNew
@@ -13,6 +14,7 @@ _CONFUSABLE = str.maketrans("i10", "llo")
 _SHORTEST_WITH_TYPOS = 6
 
 
+@lru_cache(maxsize=32768)
 def _skeleton(name: str) -> str:
     return re.sub(r"[\W_]", "", name).casefold().translate(_CONFUSABLE).replace("rn", "m")
 

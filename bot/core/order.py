@@ -10,6 +10,7 @@ from bot.core.registry import IsNew
 from bot.core.rules import RowOrder
 from bot.files.edits import Edit, Fix
 from bot.files.source import Source
+from bot.files.table import Row
 from bot.text import code
 
 SortKey = tuple[str, ...]
@@ -22,10 +23,13 @@ class Sortable(NamedTuple):
     end: int
 
 
-def out_of_order(source: Source, rows: Sequence[Sortable], is_new: IsNew, rule_of_order: str) -> Iterator[Finding]:
+def out_of_order(
+    source: Source, keyed: Sequence[tuple[SortKey, Place, Row]], is_new: IsNew, rule_of_order: str
+) -> Iterator[Finding]:
     """Old rows are judged among themselves, so a change is blamed only for rows of its own that fit nowhere."""
-    if all(before.key <= after.key for before, after in pairwise(rows)):
+    if all(before[0] <= after[0] for before, after in pairwise(keyed)):
         return
+    rows = [Sortable(key, place, row.start, row.end) for key, place, row in keyed]
     new = {row for row in rows if is_new(row.place)}
     old = [row for row in rows if row not in new]
     kept = _heaviest_run(old, lambda row: 1)

@@ -1,7 +1,6 @@
 """Read, fetch, judge: the one pipeline behind the command line, pull requests, issues and re-checks."""
 
-import asyncio
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -53,11 +52,9 @@ class Pipeline:
         """All that a scheduled re-check sees, before the configuration is applied."""
         survey = replace(self.survey, is_recheck=True)
 
-        async def look() -> Sequence[Examination]:
-            return await asyncio.gather(registry.examine(registry.entries, survey), registry.watch(survey))
-
+        seen = survey.visit.run_all(registry.examine(registry.entries, survey), registry.watch(survey))
         own = Examination(list(registry.own_findings))
-        return _joined(own, registry.check_contents(registry.entries, self.visit), *survey.visit.run(look()))
+        return _joined(own, registry.check_contents(registry.entries, self.visit), *seen)
 
     def inspect(self, registry: Registry, target: str | Path) -> Report:
         """Findings on one extension, placed in its own files."""
@@ -98,12 +95,9 @@ class Pipeline:
             return found, found_before, ()
         survey = replace(self.survey, is_change=True)
 
-        async def look() -> tuple[Examination, Examination, Iterable[Finding]]:
-            return await asyncio.gather(
-                head.examine(touched, survey), base.examine(earlier, survey), head.examine_change(base, survey)
-            )
-
-        remote, remote_before, knock_on = self.visit.run(look())
+        remote, remote_before, knock_on = self.visit.run_all(
+            head.examine(touched, survey), base.examine(earlier, survey), head.examine_change(base, survey)
+        )
         return _joined(found, remote), _joined(found_before, remote_before), knock_on
 
     def report(self, registry: Registry, findings: Iterable[Finding], checked: int = 0) -> Report:

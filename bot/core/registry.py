@@ -150,6 +150,14 @@ class Registry(ABC):
     def own_findings(self) -> list[Finding]:
         return list(self.check(lambda place: False))
 
+    @cached_property
+    def by_key(self) -> dict[tuple[str, str], dict[Hashable, Entry]]:
+        """By path and key, and then by content, as a faulty registry may hold a key twice."""
+        index: dict[tuple[str, str], dict[Hashable, Entry]] = {}
+        for entry in self.entries:
+            index.setdefault((entry.place.path, entry.key), {}).setdefault(entry.content, entry)
+        return index
+
     def require_no_errors(self) -> None:
         """For a build that would publish the errors."""
         for finding in (finding for finding in self.own_findings if finding.severity is ERROR):

@@ -12,6 +12,11 @@ def trim(value: str) -> str:
     return value.strip(_PADDING)
 
 
+def has_padding(text: str) -> bool:
+    """Could any cell of this file need trimming? Few do, and trimming every cell is most of the cost of reading."""
+    return any(character in text for character in '"' + _PADDING.replace("\n", ""))
+
+
 def is_formula(value: str) -> bool:
     """Would a spreadsheet run this cell?"""
     return value.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-]?\d+(\.\d+)?", value)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice
 from typing import NamedTuple
 
-from bot.files.cells import cell_span, is_formula, render_record, trim
+from bot.files.cells import cell_span, has_padding, is_formula, render_record, trim
 from bot.files.edits import Edit, Fix
 from bot.files.header import DELIMITERS, Header, find_header
 from bot.files.source import Fault, Source, fatal
@@ -79,12 +79,16 @@ class Table:
         first, broken = self.header.index + 1, 0
         order, width = [self.header.positions[column] for column in self.columns], len(self.header.cells)
         line_of, append = self.source.line_of, self.rows.append
+        is_plain = order == list(range(width)) and not has_padding(self._text[starts[first] :])
         while first < len(lines):
             base = first
             reader = csv.reader(islice(lines, base, None), delimiter=self.header.delimiter, strict=True)
             try:
                 for cells in reader:
                     start, first = starts[first], base + reader.line_num
+                    if is_plain and len(cells) == width and cells[0]:
+                        append(Row(first, start, starts[first], tuple(cells), cells))
+                        continue
                     written = [cells[i] for i in order] if len(cells) == width else []
                     values = tuple(map(trim, written))
                     row = Row(line_of(start), start, starts[first], values, cells)

@@ -24,19 +24,24 @@ class Neighbours:
     load: Callable[[str], Awaitable[Footprint | None]]
     footprints: dict[str, Footprint] = field(default_factory=dict)
     unknown: list[str] = field(default_factory=list)
+    _made: dict[str, float] | None = None
     _current: set[str] = field(default_factory=set)
+
+    def recall(self) -> dict[str, float]:
+        """Take what the cache has, once, and tell when each footprint was made."""
+        if self._made is None:
+            self._made = dict.fromkeys(self.addresses, 0.0)
+            for key, data in zip(
+                self.addresses, self.visit.recall("footprint", list(self.addresses.values())), strict=True
+            ):
+                if data:
+                    self._made[key], self.footprints[key] = _decode(data)
+        return self._made
 
     async def gather(self, at_hand: Collection[str] = ()) -> None:
         """Take recent footprints from the cache, and fetch the rest. Those `at_hand` are being fetched anyway."""
-        oldest, stale = time.time() - MAX_AGE, []
-        cached = self.visit.recall("footprint", list(self.addresses.values()))
-        for key, data in zip(self.addresses, cached, strict=True):
-            at = 0.0
-            if data:
-                at, self.footprints[key] = _decode(data)
-            if at < oldest or key in at_hand or self.visit.revalidate:
-                stale.append(key)
-        await self.refresh(stale)
+        oldest = float("inf") if self.visit.revalidate else time.time() - MAX_AGE
+        await self.refresh([key for key, made in self.recall().items() if made < oldest or key in at_hand])
 
     async def index(self, own: Sequence[Footprint], at_hand: Collection[str]) -> Index:
         """An index of the names that `own` define, in which every neighbour that disagrees is up to date."""

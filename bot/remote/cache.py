@@ -5,6 +5,7 @@ import json
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -39,6 +40,7 @@ class FolderCache:
                 write_atomically(self.folder / key, value)
 
 
+@lru_cache(maxsize=32768)
 def cache_key(kind: str, *parts: str) -> str:
     name = "\n".join(parts).encode(errors="replace")
     return f"{kind}{FORMAT_VERSION}-{hashlib.sha256(name).hexdigest()[:32]}"

@@ -49,6 +49,12 @@ class Visit:
                 self.cache.set_many(self._unsaved)
                 self._unsaved = {}
 
+    def run_all(self, *work: Coroutine[Any, Any, Any]) -> list[Any]:
+        async def together() -> list[Any]:
+            return await asyncio.gather(*work)
+
+        return self.run(together())
+
     def mount(self, folder: Path) -> str:
         """Let this run read one local folder, at the URL that is returned."""
         self._folder = folder.resolve()
@@ -81,7 +87,7 @@ class Visit:
             self._room -= len(value)
 
     def _key(self, kind: str, name: str) -> str:
-        return cache_key(kind, name, str(self.client.settings.remap))
+        return cache_key(kind, name, *(part for pair in self.client.settings.remap for part in pair))
 
     async def _fetch(self, url: str, view: View, max_age: float, lookup: bool) -> Reply:
         try:

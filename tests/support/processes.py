@@ -53,6 +53,7 @@ class Bot:
     def __enter__(self):
         try:
             self.start()
+            self.settle()  # The first sweep must not race with what the caller does next.
         except BaseException:
             self.stop()
             raise

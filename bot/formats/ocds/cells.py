@@ -27,7 +27,7 @@ def _checker(column: str, categories: tuple[str, ...]) -> Any:
     return validator({"enum": list(categories)} if column == "Category" else schema["properties"][column])
 
 
-@lru_cache(maxsize=131072)
+@lru_cache(maxsize=1024)
 def cell_problem(column: str, value: str, categories: tuple[str, ...]) -> Problem | None:
     if not value:
         required = column in packaged_schema(__package__, "cells.schema.json")["required"]

@@ -39,6 +39,8 @@ from bot.remote import metadata
 from bot.remote.forges import parse_link
 from bot.remote.reply import PRESENCE, Reply
 
+# Long enough for the first requests to go out, so that reading the cache happens while they are under way.
+_SENDING_SECONDS = 0.005
 _ADVICE = {rule.id for rule in (FileUnlisted, CodelistInvalid, FieldUndocumented, rules.DocumentationUnreachable)}
 _ON_DEPENDENCIES = (*PATCH_RULES, rules.DependencyMissing, rules.DependencyCycle)
 _ON_METADATA = (rules.MetadataInvalid, rules.DocumentationUnreachable, TemplatePlaceholder, VersionIncompatible)
@@ -79,6 +81,7 @@ class Examiner:
     def __init__(self, tables: Tables, survey: Survey) -> None:
         self.tables, self.survey, self.visit = tables, survey, survey.visit
         self.standard: Standard | Reply | None = None
+        self._fetched: dict[str, Contents] = {}
 
     async def versions(self, versions: Sequence[Version]) -> Examination:
         # With its slip corrected a URL is one finding, not two; but nobody is told of the slip if that rule is off.
@@ -98,10 +101,15 @@ class Examiner:
     async def targets(self, targets: Sequence[Target]) -> Examination:
         wants_standard = targets and self.survey.wants(*PATCH_RULES)
         standard = asyncio.ensure_future(self._standard()) if wants_standard else None
-        evidence = await asyncio.gather(*(self._gather(target, standard) for target in targets))
+        gathering = asyncio.gather(*(self._gather(target, standard) for target in targets))
+        await asyncio.sleep(_SENDING_SECONDS)
+        neighbours = neighbours_of(self.visit, self._rivals, self._fetched)
+        if wants_standard:
+            neighbours.recall()
+        evidence = await gathering
         self.standard = await standard if standard else None
         deep = [item for item in evidence if item.is_deep]
-        neighbours = neighbours_of(self.visit, self._rivals, [item.contents for item in deep])
+        self._fetched |= {item.contents.base_url: item.contents for item in deep}
         index = await self._index(deep, neighbours)
         found = Examination()
         for item in evidence:
@@ -204,7 +212,7 @@ class Examiner:
         yield from file_checks.check_listing(contents)
         yield from file_checks.check_archive(contents)
         yield from judge.check_files(contents.extension)
-        if item.dependencies.graph:
+        if item.dependencies.graph and contents.dependencies:
             yield from check_dependencies(contents, item.dependencies, self._registered)
         if isinstance(self.standard, Reply):
             advice = "Patches cannot be checked without the standard: check `core_version` in the configuration."

@@ -1,10 +1,12 @@
 """The registry's other versions, as footprints."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
+from bot.core.finding import Finding
 from bot.formats.ocds.contents import Contents, fetch_definitions
+from bot.formats.ocds.dependency_checks import check_withdrawn
 from bot.formats.ocds.layout import VERSIONED_SCHEMA
-from bot.formats.ocds.tables import Version
+from bot.formats.ocds.tables import Tables, Version
 from bot.formats.ocds.urls import address_key
 from bot.patches.conflicts import Footprint, footprint
 from bot.patches.model import Extension
@@ -18,12 +20,29 @@ def footprint_of(contents: Contents) -> Footprint:
     return footprint(applied, [address_key(url) for url in contents.dependencies])
 
 
-def neighbours_of(visit: Visit, versions: Mapping[str, Version], at_hand: Iterable[Contents] = ()) -> Neighbours:
-    fetched = {contents.base_url: contents for contents in at_hand}
+def neighbours_of(visit: Visit, versions: Mapping[str, Version], at_hand: Mapping[str, Contents]) -> Neighbours:
+    """`at_hand` holds, by Base URL, what has been fetched anyway."""
     addresses = {key: base for key, version in versions.items() if (base := version.urls().base)}
 
     async def load(key: str) -> Footprint | None:
-        contents = fetched.get(addresses[key]) or await fetch_definitions(visit, versions[key].place, addresses[key])
+        contents = at_hand.get(addresses[key]) or await fetch_definitions(visit, versions[key].place, addresses[key])
         return None if contents.silent else footprint_of(contents)
 
     return Neighbours(visit, addresses, load)
+
+
+async def withdrawals(base: Tables, head: Tables, visit: Visit) -> list[Finding]:
+    """What removing or moving versions does to those that depend on them."""
+    written = {version.base_url for version in head.versions}
+    if not head.version_table.readable or all(version.base_url in written for version in base.versions):
+        return []
+    kept = head.by_address()
+    withdrawn = {address: version for address, version in base.by_address().items() if address not in kept}
+    versions = {version.entry.key: version for version in head.versions}
+    neighbours = neighbours_of(visit, versions if withdrawn else {}, {})
+    await neighbours.gather()
+    await neighbours.refresh(
+        [key for key, found in neighbours.footprints.items() if withdrawn.keys() & found.dependencies]
+    )
+    gaps = [gap for version in withdrawn.values() for gap in neighbours.gaps(version.place._replace(in_base=True))]
+    return [*check_withdrawn(withdrawn, versions, neighbours.footprints), *gaps[:1]]

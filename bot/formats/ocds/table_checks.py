@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bot.core.finding import Finding
 from bot.core.names import closest, duplicates, look_alikes
-from bot.core.order import Sortable, out_of_order
+from bot.core.order import out_of_order
 from bot.core.reading import fault_findings
 from bot.core.registry import Entry, IsNew
 from bot.core.rules import FrozenChanged, MissingVersion, NeedsApproval, UnknownId
@@ -46,14 +46,11 @@ def _order(tables: Tables, is_new: IsNew) -> Iterator[Finding]:
     how = "by character code, so capitals come before `_` and small letters"
     if tables.options.order == "case-blind":
         how = "alphabetically, ignoring case"
-    rows = [Sortable(tables.sort_key(e.id), e.entry.place, e.row.start, e.row.end) for e in tables.extensions if e.id]
-    yield from out_of_order(tables.extension_table.source, rows, is_new, f"Rows sort {how}.")
-    rows = [
-        Sortable(tables.sort_key(v.id, v.date, v.version), v.place, v.row.start, v.row.end)
-        for v in tables.versions
-        if v.id and "Date" not in v.invalid
-    ]
-    yield from out_of_order(tables.version_table.source, rows, is_new, f"Rows sort on Id, Date and Version, {how}.")
+    extensions = [(tables.sort_key(e.id), e.entry.place, e.row) for e in tables.extensions if e.id]
+    yield from out_of_order(tables.extension_table.source, extensions, is_new, f"Rows sort {how}.")
+    dated = (version for version in tables.versions if version.id and "Date" not in version.invalid)
+    versions = [(tables.sort_key(v.id, v.date, v.version), v.entry.place, v.row) for v in dated]
+    yield from out_of_order(tables.version_table.source, versions, is_new, f"Rows sort on Id, Date and Version, {how}.")
 
 
 def _references(tables: Tables) -> Iterator[Finding]:

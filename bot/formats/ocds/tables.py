@@ -1,6 +1,7 @@
 """The two tables as extensions and versions."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from bot.core.finding import Finding, Place
@@ -9,7 +10,7 @@ from bot.core.rules import FieldInvalid
 from bot.files.edits import Fix
 from bot.files.table import Row, Table
 from bot.files.tree import Files
-from bot.formats.ocds.cells import cell_problem
+from bot.formats.ocds.cells import Problem, cell_problem
 from bot.formats.ocds.layout import EXTENSIONS, VERSIONS, Options
 from bot.formats.ocds.urls import BASE, DOWNLOAD, Slip, Urls, address_key, read_urls
 
@@ -52,6 +53,36 @@ class Version(NamedTuple):
         return read_urls(version, bool(self.date), base, download, branches)
 
 
+class _Cells(NamedTuple):
+    """A row's values with respellings undone, and all that follows from them alone."""
+
+    values: tuple[str, ...]
+    problems: tuple[Problem, ...]
+    invalid: frozenset[str]
+    claims: tuple[Claim, ...]
+    needs: tuple[Claim, ...]
+
+
+# Cached by content: from one pull request to the next, nearly every row is the same.
+@lru_cache(maxsize=65536)
+def _read_cells(
+    columns: tuple[str, ...], written: tuple[str, ...], ragged: bool, categories: tuple[str, ...]
+) -> _Cells:
+    cells = dict(zip(columns, written, strict=True))
+    problems = () if ragged else tuple(filter(None, (cell_problem(*cell, categories) for cell in cells.items())))
+    cells |= {problem.column: problem.better or "" for problem in problems if problem.cause}
+    invalid = frozenset(columns[1:] if ragged else (problem.column for problem in problems if not problem.cause))
+    own_id = (Claim("Id", cells["Id"]),) if cells["Id"] else ()
+    if columns == EXTENSION_COLUMNS:
+        return _Cells(tuple(cells.values()), problems, invalid, own_id, ())
+    claims = {
+        "Version": Claim("version", f"{cells['Id']}@{cells['Version']}"),
+        BASE: Claim(BASE, cells[BASE], cells["Id"]),
+    }
+    valid = tuple(claim for column, claim in claims.items() if column not in invalid)
+    return _Cells(tuple(cells.values()), problems, invalid, valid, own_id)
+
+
 class Tables:
     def __init__(self, files: Files, options: Options) -> None:
         files.preload([EXTENSIONS, VERSIONS])
@@ -75,45 +106,27 @@ class Tables:
         return Fix(tuple(edit for fix in fixes if fix for edit in fix.edits), safe) if fixes and all(fixes) else None
 
     def _extension(self, row: Row) -> Extension:
-        place = Place(self.extension_table.source.path, row.line, row.values[0] or None)
-        values, _ = self._meant(self.extension_table, row, place)
-        id, category, core = values
-        entry = Entry(id, place, values, (Claim("Id", id),) if id else ())
-        return Extension(id, category, core == "true", row, entry)
+        cells = _read_cells(EXTENSION_COLUMNS, row.values, row.ragged, self.options.categories)
+        id, category, core = cells.values
+        place = Place(self.extension_table.source.path, row.line, id or None)
+        if cells.problems:
+            self._report(self.extension_table, row, place, cells)
+        return Extension(id, category, core == "true", row, Entry(id, place, cells.values, cells.claims))
 
     def _version(self, row: Row) -> Version:
-        key = f"{row.values[0]}@{row.values[2]}"
-        place = Place(self.version_table.source.path, row.line, key)
-        values, invalid = self._meant(self.version_table, row, place)
-        id, date, version, base, download = values
-        claims: tuple[Claim, ...] = () if "Version" in invalid else (Claim("version", key),)
-        if BASE not in invalid:
-            claims += (Claim(BASE, base, id),)
-        entry = Entry(key, place, values, claims, (Claim("Id", id),), "version", bool(date))
-        return Version(id, date, version, base, download, invalid, row, entry)
+        cells = _read_cells(VERSION_COLUMNS, row.values, row.ragged, ())
+        id, date, version, base, download = cells.values
+        place = Place(self.version_table.source.path, row.line, key := f"{id}@{version}")
+        if cells.problems:
+            self._report(self.version_table, row, place, cells)
+        entry = Entry(key, place, cells.values, cells.claims, cells.needs, "version", bool(date))
+        return Version(id, date, version, base, download, cells.invalid, row, entry)
 
-    def _meant(self, table: Table, row: Row, place: Place) -> tuple[tuple[str, ...], frozenset[str]]:
-        """A row's values with respellings undone, and its invalid columns."""
-        if row.ragged:
-            return row.values, frozenset(table.columns[1:])
-        categories = self.options.categories
-        problems = [cell_problem(*cell, categories) for cell in zip(table.columns, row.values, strict=True)]
-        if not any(problems):
-            return row.values, _NONE
-        values, invalid = list(row.values), set()
-        for index, problem in enumerate(problems):
-            if problem is None:
-                continue
-            fix = None
-            if problem.better is not None:
-                fix = table.cell_fix(row, problem.column, problem.better, safe=bool(problem.cause))
-            subject = f"{problem.column} {values[index]}"
-            self.invalid_cells.append(FieldInvalid.at(place, problem.message, subject, fix=fix, cause=problem.cause))
-            if problem.cause and problem.better is not None:
-                values[index] = problem.better
-            else:
-                invalid.add(problem.column)
-        return tuple(values), frozenset(invalid)
+    def _report(self, table: Table, row: Row, place: Place, cells: _Cells) -> None:
+        for column, message, better, cause in cells.problems:
+            fix = None if better is None else table.cell_fix(row, column, better, safe=bool(cause))
+            subject = f"{column} {row.values[table.columns.index(column)]}"
+            self.invalid_cells.append(FieldInvalid.at(place, message, subject, fix=fix, cause=cause))
 
     def by_address(self) -> dict[str, Version]:
         return {address_key(base): version for version in self.versions if (base := version.urls().base)}

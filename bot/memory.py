@@ -1,0 +1,6 @@
+import gc
+
+
+def collect_garbage_rarely() -> None:
+    """Imports and parsed registries are many objects with few cycles. By default Python would rescan them often."""
+    gc.set_threshold(50_000, 10, 10)
