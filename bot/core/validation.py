@@ -128,7 +128,9 @@ def _explain(error: "ValidationError", whole: str) -> Iterator[Violation]:
 
 
 def describe(value: Any) -> str:
-    if value in ("", [], {}, None):
+    if value is None:
+        return "`null`"
+    if value in ("", [], {}):
         return "empty"
     if isinstance(value, dict | list):
         return code(json.dumps(value, ensure_ascii=False), 80)
@@ -151,7 +153,7 @@ def _requirement(keyword: str, demand: Any) -> str:
         case "format":
             return f"must be {_FORMATS.get(demand, f'a valid {code(demand)}')}"
         case "minLength" | "minItems" | "minProperties" if demand == 1:
-            return "must not be empty"
+            return "must have content"
         case "uniqueItems":
             return "must not repeat an item"
         case "oneOf" | "anyOf":

@@ -8,7 +8,7 @@ from typing import Any
 from bot import limits
 from bot.files.document import TOO_DEEP, Document, Pointer, Span, repeated_key
 from bot.files.edits import Edit, Fix, Repaired
-from bot.files.source import Fault, Source
+from bot.files.source import Fault, Source, tolerating
 
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 _TOKEN = re.compile(rf'{_STRING}|[{{}}\[\]]|[^\s"{{}}\[\],:]+')
@@ -78,7 +78,7 @@ def _parse(source: Source, repaired: Repaired, slips: list[Fault]) -> Document:
     if half := _lone_surrogate(repaired.text):
         line = source.line_of(repaired.original(half.start()))
         return Document.failed(source, line, f"`{half[0]}` is half of a character, which is not valid Unicode.")
-    faults = [*source.faults, *slips]
+    faults = [*tolerating(source.faults, "cr"), *slips]
     if repeats:
         _locate(source, repaired, faults)
     return Document(source, value, faults, lambda: _locate(source, repaired, []))

@@ -3,7 +3,8 @@
 import codecs
 import re
 from bisect import bisect_right
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 
@@ -103,6 +104,11 @@ class Source:
                 hidden = {"<": False, "|": True, "=": not both_sides, ">": False}[marker[1][0]]
             lines.append(re.sub(r"[^\r\n]", " ", line) if marker or hidden else line)
         return "".join(lines)
+
+
+def tolerating(faults: Iterable[Fault], *causes: str) -> list[Fault]:
+    """The faults, with those that this kind of file's ordinary readers cope with marked as harmless."""
+    return [replace(fault, breaks=False) if fault.cause in causes else fault for fault in faults]
 
 
 def unreadable(path: str, message: str) -> Source:

@@ -135,6 +135,10 @@ class Table:
         self.rows.append(row._replace(values=values, ragged=True))
         self.faults.append(Fault("", row.line, message, fix=fix, subject=",".join(row.cells), syntax=True))
 
+    @property
+    def _delimiter_message(self) -> str:
+        return f"Cells are separated by {DELIMITERS[self.header.delimiter]}, so other tools see one column. Use commas."
+
     def _preamble_faults(self, head: Row) -> Iterator[Fault]:
         above = self._text[: head.start]
         if not above or above != self.source.text[: head.start]:
@@ -144,18 +148,21 @@ class Table:
         message = f"{found} above the header, and other tools take the first line for the header. Delete what is above."
         # Lines with several cells may be rows that were put in the wrong place.
         safe = not any(self.header.delimiter in line for line in lines if not line.startswith("sep="))
+        if self.header.delimiter != "," and all(line.startswith("sep=") for line in lines):
+            yield Fault("delimiter", head.line, self._delimiter_message, fix=Fix((Edit(0, head.start, ""),)))
+            return
         yield Fault("preamble", 1, message, fix=Fix((Edit(0, head.start, ""),), safe))
 
     def _header_faults(self, head: Row, open_ended: bool) -> Iterator[Fault]:
         header, wanted = self.header, code(",".join(self.columns))
         order = [header.positions[column] for column in self.columns]
         if header.delimiter != ",":
-            message = f"Cells are separated by {DELIMITERS[header.delimiter]}, so other tools see one column."
-            yield Fault("delimiter", head.line, f"{message} Use commas.", fix=self._rearrange(head, None))
+            yield Fault("delimiter", head.line, self._delimiter_message, fix=self._rearrange(head, None))
         for column, position in header.positions.items():
             if header.cells[position] != column:
                 message = f"The column {code(header.cells[position])} must be spelled {code(column)}."
-                yield Fault("header", head.line, message, True, self.cell_fix(head, column, column), column)
+                cause = "padding" if trim(header.cells[position]) == column else "header"
+                yield Fault(cause, head.line, message, True, self.cell_fix(head, column, column), column)
         if open_ended:
             return
         extra = [i for i in range(len(header.cells)) if i not in order]

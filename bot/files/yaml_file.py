@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from ruamel.yaml import YAML, events
@@ -12,7 +11,7 @@ from ruamel.yaml.error import YAMLError
 from bot import limits
 from bot.files.document import TOO_DEEP, Document, Pointer, Span, repeated_key
 from bot.files.edits import Edit, Fix, Repaired
-from bot.files.source import Fault, Source, too_large
+from bot.files.source import Fault, Source, tolerating, too_large
 from bot.text import code
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -71,8 +70,7 @@ def _parse(source: Source, repaired: Repaired, faults: list[Fault]) -> Document:
         offset = repaired.original(mark.index if mark else getattr(error, "position", 0))
         problem = getattr(error, "problem", None) or getattr(error, "reason", None) or error
         return Document.failed(source, source.line_of(offset), f"The file is not valid YAML: {code(problem)}.")
-    # The YAML specification allows a byte-order mark, so conforming readers cope.
-    tolerated = [replace(f, breaks=False) if f.cause == "byte-order-mark" else f for f in source.faults]
+    tolerated = tolerating(source.faults, "byte-order-mark", "cr")
     return Document(source, value, [*tolerated, *faults, *builder.faults], lambda: builder.spans, scalar)
 
 

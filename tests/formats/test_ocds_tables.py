@@ -81,6 +81,7 @@ def test_a_slip_is_one_error_with_the_corrected_url_and_fix_applies_it(here, bas
         ([ocds_row("a", "v1.0", "2026-02-30")], "error field-invalid", "a real date"),
         ([ocds_row("a", "v1.0", "05/09/2017")], "error field-invalid", "`2017-09-05` or `2017-05-09`"),
         ([f"a,,,{BASE},"], "error field-invalid", "Version is required"),
+        (["a,,ma\tin,https://e.example/,"], "error field-invalid", "`ma\\tin`"),
         (["a,,main,,"], "error field-invalid", "Base URL is required"),
         (["a,,main,example.org/a/,"], "error field-invalid", "`https://example.org/a/`"),
         (["a,,main,https://example.org/a/,ftp://example.org/a.zip"], "error field-invalid", "Download URL"),

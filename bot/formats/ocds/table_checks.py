@@ -58,7 +58,7 @@ def _references(tables: Tables) -> Iterator[Finding]:
     unknown, unused = sorted(used - known), sorted(known - used)
     meant = {id: closest(id, unused) or closest(id, sorted(known)) for id in unknown[:_MOST_GUESSES]}
     for version in tables.versions:
-        if version.id and version.id not in known:
+        if version.id and version.id not in known and len(version.row.cells) > 1:
             better = meant.get(version.id)
             remedy = f"Did you mean {code(better)}?" if better else "Add a row for it there."
             fix = tables.version_fix(version, [("Id", better)]) if better and not version.row.ragged else None
@@ -66,7 +66,7 @@ def _references(tables: Tables) -> Iterator[Finding]:
             yield UnknownId.at(version.place, message, fix=fix)
     spelt = {better: id for id, better in meant.items()}
     for extension in tables.extensions:
-        if extension.id and extension.id not in used:
+        if extension.id and extension.id not in used and not extension.row.ragged:
             other = spelt.get(extension.id)
             remedy = f"Did you mean {code(other)}, as it is spelled there?" if other else "Add a row for it there."
             message = f"{code(extension.id)} has no version in {code(VERSIONS)}, so tools cannot find it. {remedy}"
