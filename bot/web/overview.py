@@ -48,6 +48,9 @@ class Overview:
         for problem in self.status.problems:
             problems.setdefault(problem.entry or problem.path, []).append(problem)
         histories = {key: [Status.LETTERS[letter] for letter in runs] for key, runs in self.status.entries.items()}
+        # An extension's own row would look healthy beside its failing version, so it shows only with a finding.
+        for key in {key.partition("@")[0] for key in histories if "@" in key} - problems.keys():
+            histories.pop(key, None)
         rows = [EntryStatus(key, history[-1], history, problems.get(key, [])) for key, history in histories.items()]
         rows += [
             EntryStatus(key, found[0].health, [], found) for key, found in problems.items() if key not in histories
