@@ -14,8 +14,9 @@ from bot.memory import collect_garbage_rarely
 from bot.settings import load_settings
 from bot.store.tasks import RECHECKS, REVIEWS, UPKEEP
 
-# Re-checks have a worker of their own, so that they never make a pull request wait.
-QUEUES = {"reviews": (REVIEWS,), "background": (UPKEEP, RECHECKS)}
+# Re-checks have a worker of their own, so that they never make a pull request wait. Nor may the sweep
+# wait behind one, as it may be how pull requests are found.
+QUEUES = {"reviews": (REVIEWS, UPKEEP), "background": (UPKEEP, RECHECKS)}
 
 
 def main(role: str) -> None:

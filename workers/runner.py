@@ -58,8 +58,11 @@ def run(task: Task, work: Work, report: Report | None = None) -> None:
 def _attempt(owed: Owed, lease: Lease, work: Work, report: Report | None) -> None:
     task, vitals, started = owed.task, services().vitals, time.monotonic()
     installation, repository = task.installation or 0, str(task.ids[1]) if len(task.ids) > 1 else ""
-    if wait := vitals.wait_for(installation, owed.sender):
-        log.info("%s waits %.0f s for GitHub's rate limit.", task.name, wait)
+    wait = vitals.wait_for(installation, owed.sender)
+    if not wait and task.kind in ("issue", "command") and not owed.attempt:
+        wait = vitals.wait_to_answer(installation, owed.sender)
+    if wait:
+        log.info("%s waits %.0f s for GitHub's rate limit, or its sender's share of it.", task.name, wait)
         services().ledger.postpone(owed, wait, attempt=owed.attempt, failure=owed.failure)
         return
     job = Job(services(), owed, Installation(services().app, installation, repository, before_write=lease.require))

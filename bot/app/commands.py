@@ -10,6 +10,7 @@ from bot.app.context import DefaultBranch, Job
 from bot.app.decisions import SUMMARY, Decisions
 from bot.app.fixes import apply_fixes
 from bot.app.issues import Refusal, is_bot, register_from_issue
+from bot.app.pull_state import change_in
 from bot.app.tracking import TRACKING
 from bot.core.names import did_you_mean
 from bot.errors import UserError
@@ -31,7 +32,7 @@ class _Comment:
 
     def __init__(self, job: Job, issue: Any, comment: Any, branch: DefaultBranch) -> None:
         self.job, self.github, self.issue, self.branch = job, job.github, issue, branch
-        self.id, self.login, self.number = comment["id"], comment["user"]["login"], issue["number"]
+        self.comment, self.login, self.number = comment, comment["user"]["login"], issue["number"]
         self.where, self.occasion = (job.github.id, job.github.repository), f"comment {comment['id']}"
         is_tracker = own([issue], job.github.app.login, TRACKING)
         self.place = PULL if issue.get("pull_request") else TRACKER if is_tracker else ISSUE
@@ -74,7 +75,7 @@ class _Comment:
         return register_from_issue(self.job, self.branch, self.issue, *parse_values(arguments))
 
     def fix(self, arguments: str) -> str:
-        return apply_fixes(self.job, self.github.get(f"/pulls/{self.number}"), self.talk, self.occasion)
+        return apply_fixes(self.job, self.github.get(f"/pulls/{self.number}"), self.talk, self.login, self.occasion)
 
     def waive(self, arguments: str) -> str:
         rule, _, reason = " ".join(arguments.split()).partition(" ")
@@ -84,8 +85,8 @@ class _Comment:
         if not reason:
             raise UserError("Name the rule and give a reason: `/registry waive RULE reason`.")
         summary = self.talk.find(SUMMARY)
-        decisions = Decisions.read(summary.state if summary else {})
-        if refusal := decisions.waive(rule, self.login, reason, self.id):
+        decisions = Decisions.read(summary)
+        if refusal := decisions.waive(rule, reason, self.comment):
             raise UserError(refusal)
         self.talk.keep(SUMMARY, asdict(decisions), summary.text if summary else "")
         self.job.submit(tasks.pull_request(*self.where, self.number), **head_flag(ANY_HEAD))
@@ -132,9 +133,15 @@ def run_commands(job: Job, number: int, comment_id: int) -> None:
     commands = parse_commands(comment.get("body") or "")
     if not commands or is_bot(comment) or notes.count("command", comment_id):
         return
-    if (branch := job.default_branch()).project is None:
+    branch = job.default_branch()
+    if (issue := job.github.issue(number)) is None:
         return
-    said = _Comment(job, job.github.get(f"/issues/{number}"), comment, branch)
+    # A pull request may be the one that makes the repository a registry.
+    if not (
+        branch.project or (issue.get("pull_request") and change_in(job, job.github.get(f"/pulls/{number}")).concerns_us)
+    ):
+        return
+    said = _Comment(job, issue, comment, branch)
     replies, is_accepted = [], False
     for command in commands:
         try:

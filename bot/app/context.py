@@ -8,7 +8,7 @@ from typing import Any
 from bot import limits
 from bot.core.registry import Registry
 from bot.credentials import CredentialSource
-from bot.github.branches import branch_head
+from bot.github.branches import default_head
 from bot.github.client import App, Installation
 from bot.github.commits import CommitTree
 from bot.loading.project import Project
@@ -85,9 +85,11 @@ class Job:
     def default_branch(self) -> "DefaultBranch":
         repository = self.github.get("")
         self.follow_rename(repository)
-        sha = branch_head(self.github, repository["default_branch"])
-        tree = self.tree(sha) if sha else None
-        return DefaultBranch(repository, tree, Project.find(tree, shelf=self.services.shelf) if tree else None)
+        if (sha := default_head(self.github, repository)) is None:
+            return DefaultBranch(repository, None, None)
+        tree, record = self.tree(sha), self.services.repositories.get(repository["id"])
+        project = Project.find(tree, shelf=self.services.shelf) or Project.lost(tree, record.format if record else "")
+        return DefaultBranch(repository, tree, project)
 
     def submit(self, task: Task, **flags: str) -> None:
         self.services.ledger.submit(task, self.owed.delivery, self.owed.sender, **flags)

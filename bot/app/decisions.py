@@ -4,38 +4,47 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from bot.core.finding import Finding
 from bot.core.report import Report
 from bot.core.rules import NeedsApproval
-from bot.github.client import Installation
+from bot.github.check_runs import short_digest
+from bot.github.client import Installation, epoch
+from bot.github.markers import Marked
 from bot.text import code, printable, shorten
 
 SUMMARY = "summary"
-_MOST_IDS = 600
+_MOST_IDS = 400
 _MOST_WAIVERS = 20
 
 
 @dataclass
 class Decisions:
-    """`shown` is what the summary last listed, by rule: a waiver covers what its maintainer could see."""
+    """`shown` is what the summary lists, by rule, and since when: a waiver covers what its maintainer could see."""
 
-    shown: dict[str, list[str]] = field(default_factory=dict)
+    shown: dict[str, dict[str, int]] = field(default_factory=dict)
     waivers: list[dict[str, Any]] = field(default_factory=list)
     approval: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, state: Mapping[str, Any]) -> "Decisions":
-        return cls(dict(state.get("shown", {})), list(state.get("waivers", [])), dict(state.get("approval", {})))
+    def read(cls, summary: Marked | None) -> "Decisions":
+        if summary is None:
+            return cls()
+        # Times are by GitHub's clock. What the last edit brought was saved as 0, and dates from that edit.
+        edited, state = int(epoch(summary.record["updated_at"])), summary.state
+        shown = {rule: {id: at or edited for id, at in ids.items()} for rule, ids in state.get("shown", {}).items()}
+        return cls(shown, list(state.get("waivers", [])), dict(state.get("approval", {})))
 
-    def waive(self, rule: str, login: str, reason: str, comment: int) -> str:
+    def waive(self, rule: str, reason: str, comment: Mapping[str, Any]) -> str:
         """Record a waiver, and return why not if it cannot be."""
-        if any((waiver["comment"], waiver["rule"]) == (comment, rule) for waiver in self.waivers):
+        if any((waiver["comment"], waiver["rule"]) == (comment["id"], rule) for waiver in self.waivers):
             return ""
-        if not (ids := self.shown.get(rule)):
-            return f"There is no finding of {code(rule)} here that can be waived."
+        if not (ids := [id for id, at in self.shown.get(rule, {}).items() if at <= epoch(comment["created_at"])]):
+            return f"There was no finding of {code(rule)} here that can be waived."
         if len(self.waivers) >= _MOST_WAIVERS or sum(len(waiver["ids"]) for waiver in self.waivers) > _MOST_IDS:
             return "This pull request has as many waivers as can be kept. Waive the rule in the configuration."
         reason = shorten(printable(reason), 200)
-        self.waivers.append({"comment": comment, "rule": rule, "by": login, "reason": reason, "ids": ids})
+        login = comment["user"]["login"]
+        self.waivers.append({"comment": comment["id"], "rule": rule, "by": login, "reason": reason, "ids": ids})
         return ""
 
     def applied_to(self, report: Report) -> Report:
@@ -46,17 +55,26 @@ class Decisions:
                 waived.append((finding, f"by {code(covering[-1]['by'])}: {covering[-1]['reason']}"))
             else:
                 kept.append(finding)
-        self.shown = {}
+        before, self.shown = self.shown, {}
         for rule, id in [(f.rule, id) for f in kept if not f.blocking for id in f.members][:_MOST_IDS]:
-            self.shown.setdefault(rule, []).append(id)
+            self.shown.setdefault(rule, {})[id] = before.get(rule, {}).get(id, 0)
         return replace(report, findings=kept, waived=waived)
 
-    def is_approved(self, report: Report, label_event: int | None) -> bool:
-        """A label approves what was there when it was first seen, and nothing that is pushed later."""
-        needed = [finding.fingerprint for finding in report.findings if finding.rule == NeedsApproval.id]
-        if label_event and self.approval.get("event") != label_event:
-            self.approval = {"event": label_event, "ids": needed}
-        return not needed or (label_event is not None and set(needed) <= set(self.approval["ids"]))
+    def is_approved(self, report: Report, head: str, label_event: int | None) -> bool:
+        """A label approves what had been reviewed when it was set, and nothing that is pushed later."""
+        needed = [_approved_thing(finding, report) for finding in report.findings if finding.rule == NeedsApproval.id]
+        state = self.approval
+        if label_event and state.get("event") != label_event:
+            state |= {"event": label_event, "ids": needed if state["head"] == head else state.get("asked", [])}
+        state |= {"head": head, "asked": needed}
+        return not needed or (label_event is not None and set(needed) <= set(state["ids"]))
+
+
+def _approved_thing(finding: Finding, report: Report) -> str:
+    """The finding with its entry's contents, so that an approved entry cannot be swapped for another."""
+    entries = (change.entry for change in report.changes)
+    contents = [entry.content for entry in entries if finding.place.entry in (entry.key, entry.key.partition("@")[0])]
+    return short_digest([finding.fingerprint, contents])
 
 
 def approving_event(github: Installation, pull: Any, label: str | None) -> int | None:

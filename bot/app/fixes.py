@@ -4,7 +4,7 @@ from typing import Any
 
 from bot.app.context import Job, TryLater
 from bot.app.decisions import SUMMARY, Decisions
-from bot.app.pull_requests import change_in
+from bot.app.pull_state import change_in
 from bot.core.fixing import apply_safe_fixes
 from bot.core.report import Report
 from bot.files.tree import MemoryTree, Tree
@@ -23,7 +23,7 @@ _MOST_DIFF = 8000
 _LOCALLY = "Run `registry-bot fix` in your clone, then commit and push"
 
 
-def apply_fixes(job: Job, pull: Any, talk: Conversation, occasion: str) -> str:
+def apply_fixes(job: Job, pull: Any, talk: Conversation, login: str, occasion: str) -> str:
     """Returns a reply if there is something to say: a commit speaks for itself."""
     head, branch, trailer = pull["head"]["sha"], pull["head"]["ref"], f"Request: {short_digest(occasion)}"
     if pull["state"] != "open":
@@ -34,7 +34,7 @@ def apply_fixes(job: Job, pull: Any, talk: Conversation, occasion: str) -> str:
     change, summary = change_in(job, pull), talk.find(SUMMARY)
     if (project := change.project) is None or not change.touched:
         return "This pull request changes no registry file, so there is nothing to fix."
-    base, decisions = project.read(change.base), Decisions.read(summary.state if summary else {})
+    base, decisions = project.read(change.base), Decisions.read(summary)
 
     def review(tree: Tree) -> Report:
         return decisions.applied_to(project.pipeline(None).review(base, project.read(tree)))
@@ -47,9 +47,10 @@ def apply_fixes(job: Job, pull: Any, talk: Conversation, occasion: str) -> str:
     diff = unified_diff(contents_before(project.read(change.head), files), files)
     shown = f", or apply this diff:\n\n{fenced(diff, 'diff')}" if len(diff) <= _MOST_DIFF else "."
     locally = f"{_LOCALLY}{shown}" + "\n\nThe derived file comes from `registry-bot build`." * bool(derived)
-    # Anybody can open a pull request from the default branch, and so be its author.
     if is_fork or branch == pull["base"]["repo"]["default_branch"]:
         return f"The App cannot push to {'a fork' if is_fork else 'the default branch'}. {locally}"
+    if not _is_theirs(job, head, login):
+        return f"Only a maintainer, or whoever made its last commit, can have this branch changed. {locally}"
     rules = ", ".join(sorted({finding.rule for finding in fixed.mended}) or ["derived files"])
     assert isinstance(change.head, CommitTree)
     try:
@@ -62,10 +63,15 @@ def apply_fixes(job: Job, pull: Any, talk: Conversation, occasion: str) -> str:
     return ""
 
 
+def _is_theirs(job: Job, head: str, login: str) -> bool:
+    """Anybody can open a pull request from somebody else's branch, and so be its author."""
+    return job.github.is_maintainer(login) or (job.github.get(f"/commits/{head}")["author"] or {}).get("login") == login
+
+
 def press_fix_button(job: Job, number: int, login: str) -> None:
     pull, occasion = job.github.get(f"/pulls/{number}"), job.owed.flags.get("occasion", job.owed.nonce)
     job.follow_rename(pull["base"]["repo"])
     if login == (pull["user"] or {}).get("login") or job.github.is_maintainer(login):
         talk = Conversation(job.github, number)
-        if reply := apply_fixes(job, pull, talk, occasion):
+        if reply := apply_fixes(job, pull, talk, login, occasion):
             talk.say_once(f"fix {pull['head']['sha']}", reply)

@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from bot.app.context import DefaultBranch, Job
-from bot.app.pull_requests import verdict_key
+from bot.app.pull_state import verdict_key
 from bot.app.schedule import next_run
 from bot.github.check_runs import short_digest
 from bot.github.client import Installation, epoch
@@ -27,6 +27,9 @@ def sync_installation(job: Job) -> None:
         installation = None
     if installation and installation.get("suspended_at"):
         log.warning("Installation %s is suspended; its repositories are not checked until that is lifted.", github.id)
+        # Nor can we learn whether they are still public.
+        for record in known.values():
+            repositories.save(record.model_copy(update={"private": True}))
         return
     listed = list(github.each("/installation/repositories", "repositories")) if installation else []
     for gone in known.keys() - {repository["id"] for repository in listed}:
@@ -40,11 +43,13 @@ def sync_installation(job: Job) -> None:
     since = repositories.last_sync(github.id) or epoch(installation["created_at"])
     for repository in listed:
         repositories.installed_since(repository["id"], since)
-        record = known.get(repository["id"])
-        if record is None or record != _updated(record, repository, github.id):
+        stored = known.get(repository["id"])
+        if stored and repository["private"] and not stored.private:
+            repositories.save(stored := stored.model_copy(update={"private": True}))
+        if stored is None or stored != _updated(stored, repository, github.id):
             job.services.ledger.ensure(tasks.push(github.id, repository["full_name"]), job.owed.delivery)
-        elif record.format and not repository.get("archived"):
-            review_open_pull_requests(job, record)
+        elif stored.format and not repository.get("archived"):
+            review_open_pull_requests(job, stored)
     repositories.set_last_sync(github.id, started)
 
 
@@ -73,11 +78,7 @@ def record_of(job: Job, branch: DefaultBranch) -> Repository:
 def follow_push(job: Job) -> None:
     """If the registry on the default branch changed, update its status and review its pull requests again."""
     repositories = job.services.repositories
-    try:
-        branch = job.default_branch()
-    except NotFoundError:
-        job.submit(tasks.installation(job.github.id))
-        return
+    branch = job.default_branch()
     before, record = repositories.get(branch.repository["id"]), record_of(job, branch)
     if before is None or before.schedule != record.schedule:
         repositories.set_next_check(record.id, next_run(record))

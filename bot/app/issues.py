@@ -31,12 +31,12 @@ def _request_in(job: Job, branch: DefaultBranch, issue: Any) -> Request:
 
 
 def answer_issue(job: Job, number: int) -> None:
-    issue = job.github.get(f"/issues/{number}")
-    if issue["state"] != "open" or issue.get("pull_request") or is_bot(issue):
-        return
     branch, was_asked = job.default_branch(), "occasion" in job.owed.flags
     project, tree = branch.project, branch.tree
     if not (project and tree and project.format.values and (project.config.answer_issues or was_asked)):
+        return
+    issue = job.github.issue(number)
+    if issue is None or issue["state"] != "open" or issue.get("pull_request") or is_bot(issue):
         return
     talk = Conversation(job.github, number)
     request, visit = _request_in(job, branch, issue), job.visit(revalidate=was_asked)

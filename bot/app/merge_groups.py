@@ -45,7 +45,7 @@ def _decisions(job: Job, number: int) -> Decisions:
         summary = Conversation(job.github, number).find(SUMMARY) if number else None
     except NotFoundError:
         summary = None
-    return Decisions.read(summary.state if summary else {})
+    return Decisions.read(summary)
 
 
 def report_breakdown(job: Job, number: int, base: str, head: str, reason: str) -> None:

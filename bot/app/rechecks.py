@@ -11,8 +11,6 @@ from bot.app.schedule import next_run
 from bot.app.status import frozen_changes, next_status
 from bot.app.tracking import update_tracking_issue
 from bot.core.report import collapsed
-from bot.github.errors import NotFoundError
-from bot.store import tasks
 from bot.store.records import Status
 
 log = logging.getLogger(__name__)
@@ -20,11 +18,7 @@ log = logging.getLogger(__name__)
 
 def recheck_registry(job: Job) -> None:
     repositories = job.services.repositories
-    try:
-        branch = job.default_branch()
-    except NotFoundError:
-        job.submit(tasks.installation(job.github.id))
-        return
+    branch = job.default_branch()
     id = branch.repository["id"]
     if branch.project is None:
         log.info("%s is no registry, so there is nothing to re-check.", job.github.repository)

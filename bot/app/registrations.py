@@ -37,11 +37,14 @@ def open_pull_request(
     body: str,
     state: Mapping[str, Any] | None = None,
 ) -> None:
-    assert branch.tree
+    assert branch.tree and branch.project
+    files, owns = branch.project.files(branch.tree), branch.project.format.owns
     # The title is the commit's message too, where `@name` would mention and `#1` could close.
     subject = re.sub(r"[^\w./+-]+", " ", registration.proposal.key, flags=re.ASCII).strip()
     title = shorten(f"{'Add' if registration.proposal.is_new_extension else 'Update'} {subject}", 200)
     title = re.sub(r"(?i)\b(gh)-(?=\d)", r"\1 ", title)
     into, marked = branch.repository["default_branch"], with_marker(PROPOSAL, state or {}, body)
-    pull = propose_files(job.github, name, into, branch.tree, registration.files, title, marked)
+    pull = propose_files(
+        job.github, name, into, branch.tree, registration.files, title, marked, lambda path: owns(files.name(path))
+    )
     job.submit(tasks.pull_request(job.github.id, job.github.repository, pull["number"]), **head_flag(ANY_HEAD))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from bot.app.request_intent import intent
 from bot.remote.addresses import host_of, malformation
 from bot.remote.forges import Link, parse_link
 
@@ -13,19 +14,6 @@ _URL = re.compile(
     re.IGNORECASE,
 )
 _NOT_AN_EXTENSION = re.compile(r"\.(?:png|jpe?g|gif|svg|pdf|docx?|xlsx?)$|/user-attachments/|user-images\.", re.I)
-# Whether a link leads to an extension is found by following it, in any language. These only settle doubtful cases.
-_ASKS = re.compile(
-    r"\b(?:add(?:ing)?|register(?:ing)?|registration|submi(?:t|ssion)|include|publish|new (?:extension|version|release)"
-    r"|a[ñn]adir|agregar|registrar|incluir|nueva|ajout\w*|enregistr\w+|nouvelle|adicionar|nova|aggiung\w+|nuova"
-    r"|hinzuf\w+|registrieren|aufnehmen|neue|toevoegen|добав\w+|нов\w\w|додати)\b|追加|登録|添加|注册|新增|추가|등록",
-    re.IGNORECASE,
-)
-_SUBJECT = re.compile(r"extens|estension|erweiterung|uitbreiding|xk6-|расширен|розширен|拡張|扩展|擴充|확장", re.I)
-_COMPLAINS = re.compile(
-    r"\b(?:bug|broken|errors?|fail\w*|typo|wrong|missing|remove|delete|deprecate|question|how|why|should|cannot"
-    r"|conflicts?|crash\w*|tests?|docs?|documentation|readme|column|ci|eliminar|falla|erreur|supprimer|fehler)\b|\?",
-    re.IGNORECASE,
-)
 _VERSION = re.compile(r"(?<![\w.])(\w+ +)?(v?\d+\.\d+(?:\.\d+)?(?:-[a-z]+[.\d]*\d)?)(?![\w]|\.\d)", re.IGNORECASE)
 _FORM_FIELD = re.compile(r"^#{2,3} +(.+?)[ \t]*\n+(?!#{2,3} )(.+)", re.MULTILINE)
 
@@ -49,27 +37,8 @@ def read_request(title: str, body: str, value_names: Collection[str], own_reposi
     for before, number in _VERSION.findall(heading):
         if before.strip().lower() != standard.lower() and not version:
             version, is_sure = number, number.lower().startswith("v") or before.lower().startswith(("vers", "release"))
-    values = _values(text, value_names)
-    # A title such as "Add tests for the extensions" asks for something else.
-    complains = bool(_COMPLAINS.search(heading)) and not _names_its_object(heading)
-    asks = any(_names_its_object(line) for line in (heading, *words.split("\n")[:5])) or bool(
-        _ASKS.search(heading) and is_sure
-    )
-    return Request(
-        _links(f"{title}\n{text}", own_repository), values, version, is_sure, asks and not complains, complains
-    )
-
-
-def _names_its_object(line: str) -> bool:
-    """Does it say "add … extension", in either order, with little but a name in between?"""
-    verb, subject = _ASKS.search(line), _SUBJECT.search(line)
-    if not (verb and subject):
-        return False
-    between = line[min(verb.end(), subject.end()) : max(verb.start(), subject.start())]
-    is_about_something_else = re.search(r"\b(?:to|for|of|in|on|about|from|when|that)\b", between, re.IGNORECASE)
-    is_file_name = re.match(r"\w*(?:[_.]\w)", line[subject.end() :])
-    is_topic = _COMPLAINS.search(line[: min(verb.start(), subject.start())])
-    return len(between.split()) <= 5 and not (is_about_something_else or is_file_name or is_topic)
+    links, values = _links(f"{title}\n{text}", own_repository), _values(text, value_names)
+    return Request(links, values, version, is_sure, *intent(heading, words, names_version=is_sure))
 
 
 def _links(text: str, own_repository: str) -> list[str]:

@@ -3,12 +3,12 @@
 import logging
 import time
 from itertools import islice, takewhile
-from typing import Any
 
 from bot.app.context import Services
 from bot.github.client import epoch
 from bot.github.errors import ForbiddenError, NotFoundError, UnprocessableError
 from bot.store import tasks
+from bot.store.records import FailedDelivery
 
 log = logging.getLogger(__name__)
 
@@ -17,7 +17,6 @@ _KEPT_BY_GITHUB = 3 * 24 * 3600
 _OVERLAP = 900
 _MOST_LISTED = 5000
 _MOST_ASKED = 200
-_MOST_ATTEMPTS = 3
 
 
 def sweep(services: Services, delivery: str) -> None:
@@ -34,21 +33,24 @@ def _ask_for_failed_deliveries(services: Services) -> None:
     started = time.time()
     oldest = max((services.repositories.last_sync(_DELIVERIES) or 0) - _OVERLAP, started - _KEPT_BY_GITHUB)
     recent = takewhile(lambda d: epoch(d["delivered_at"]) >= oldest, services.app.each("/app/hook/deliveries"))
-    attempts: dict[str, list[Any]] = {}
-    for attempt in islice(recent, _MOST_LISTED):
-        attempts.setdefault(attempt["guid"], []).append(attempt)
-    failed = [
-        tried[0]
-        for guid, tried in attempts.items()
-        if not any(attempt["status"] == "OK" or 200 <= attempt["status_code"] < 300 for attempt in tried)
-        and services.notes.count("redelivery", guid) < _MOST_ATTEMPTS
-    ]
-    for attempt in failed[::-1][:_MOST_ASKED]:
-        try:
-            services.app.post(f"/app/hook/deliveries/{attempt['id']}/attempts")
-            log.info("Asked for the failed delivery %s again.", attempt["guid"])
-        except (NotFoundError, UnprocessableError) as error:
-            log.warning("The failed delivery %s cannot be had again. %s", attempt["guid"], error)
-        services.notes.increase("redelivery", attempt["guid"])
-    if len(failed) <= _MOST_ASKED:
-        services.repositories.set_last_sync(_DELIVERIES, started)
+    attempts = list(islice(recent, _MOST_LISTED))
+    # A 400 is our own refusal of the payload, which would be refused again.
+    settled = {a["guid"] for a in attempts if a["status"] == "OK" or a["status_code"] in (*range(200, 300), 400)}
+    pending = {
+        a["guid"]: FailedDelivery(id=a["id"], since=started) for a in attempts
+    } | services.notes.failed_deliveries()
+    pending = {guid: d for guid, d in pending.items() if guid not in settled and d.since > started - _KEPT_BY_GITHUB}
+    # Each wait is twice the last, so that an outage of days still gets an attempt after it.
+    interval = services.settings.sweep_interval
+    due = [guid for guid, failed in pending.items() if failed.since + interval * (2**failed.asked - 1) <= started]
+    try:
+        for guid in sorted(due, key=lambda guid: (pending[guid].asked, pending[guid].id))[:_MOST_ASKED]:
+            try:
+                services.app.post(f"/app/hook/deliveries/{pending[guid].id}/attempts")
+                log.info("Asked for the failed delivery %s again.", guid)
+            except (NotFoundError, UnprocessableError) as error:
+                log.warning("The failed delivery %s cannot be had again. %s", guid, error)
+            pending[guid].asked += 1
+    finally:
+        services.notes.save_failed_deliveries(dict(islice(pending.items(), _MOST_LISTED)))
+    services.repositories.set_last_sync(_DELIVERIES, started)

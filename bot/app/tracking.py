@@ -43,7 +43,9 @@ def update_tracking_issue(job: Job, status: Status) -> int | None:
     announced: Mapping[str, int] = issue.state.get("announced", {}) if issue else {}
     items = _items(job, status, announced)
     recorded = {id: int(item.since) for id, item in list(items.items())[:_MOST_ANNOUNCED]}
-    body = with_marker(TRACKING, {"announced": recorded}, _body(job, status, items))
+    fresh = [id for id in recorded if id not in announced]
+    edition = (issue.state.get("edition", 0) if issue else 0) + bool(fresh)
+    body = with_marker(TRACKING, {"announced": recorded, "edition": edition}, _body(job, status, items))
     if issue is None:
         try:
             return int(github.post("/issues", {"title": _TITLE, "body": body})["number"]) if items else None
@@ -51,10 +53,10 @@ def update_tracking_issue(job: Job, status: Status) -> int | None:
             log.warning("%s has issues switched off, so its problems are on the status page alone.", github.repository)
             return None
     number, changes = int(issue.record["number"]), {} if issue.says(body) else {"body": body}
-    if fresh := [id for id in recorded if id not in announced]:
+    if fresh:
         # The comment comes first: until the body is saved, a retry finds the same news and the same occasion.
         news = f"{plural(len(fresh), 'new problem')}:\n\n{capped([items[id].render() for id in fresh], most=10)}"
-        Conversation(github, number).say_once(short_digest([status.run, fresh]), news)
+        Conversation(github, number).say_once(short_digest([edition, sorted(fresh)]), news)
         changes |= {"state": "open"}
     elif not items and issue.record["state"] == "open":
         changes |= {"state": "closed", "state_reason": "completed"}
@@ -65,10 +67,8 @@ def update_tracking_issue(job: Job, status: Status) -> int | None:
 
 def _find(job: Job, number: int | None) -> Marked | None:
     login = job.github.app.login
-    if number:
-        with suppress(NotFoundError):
-            for issue in own([job.github.get(f"/issues/{number}")], login, TRACKING):
-                return issue
+    if number and (known := own(filter(None, [job.github.issue(number)]), login, TRACKING)):
+        return known[0]
     with suppress(NotFoundError):
         listed = job.github.each("/issues", creator=login, state="all", sort="created", direction="asc")
         return next((issue for record in listed for issue in own([record], login, TRACKING)), None)

@@ -1,7 +1,7 @@
 """Commits files, and opens or updates the bot's own pull requests. Each step is safe to repeat."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import quote
 
@@ -13,12 +13,25 @@ from bot.github.errors import NotFoundError, UnprocessableError
 def branch_head(github: Installation, branch: str) -> str | None:
     try:
         return str(github.get(f"/git/ref/heads/{quote(branch)}")["object"]["sha"])
-    except (NotFoundError, UnprocessableError):  # An empty repository answers 409.
+    except NotFoundError:
         return None
 
 
-def _tree_with(github: Installation, base: CommitTree, files: Mapping[str, bytes]) -> str:
-    entries = []
+def default_head(github: Installation, repository: Any) -> str | None:
+    """None for an empty repository, which answers 409. A 404 is a fault that passes, and is raised."""
+    try:
+        return str(github.get(f"/git/ref/heads/{quote(repository['default_branch'])}")["object"]["sha"])
+    except UnprocessableError:
+        return None
+
+
+def _tree_with(
+    github: Installation, base: CommitTree, files: Mapping[str, bytes], kept: Mapping[str, str | None] | None = None
+) -> str:
+    """`kept` are more files, by their blob's SHA, or by None to delete them."""
+    entries = [
+        {"path": path, "mode": base.mode(path), "type": "blob", "sha": sha} for path, sha in (kept or {}).items()
+    ]
     for path, data in files.items():
         blob = github.post("/git/blobs", {"content": base64.b64encode(data).decode(), "encoding": "base64"})
         entries.append({"path": path, "mode": base.mode(path), "type": "blob", "sha": blob["sha"]})
@@ -40,10 +53,24 @@ def pulls_from(github: Installation, branch: str) -> list[Any]:
 
 
 def propose_files(
-    github: Installation, branch: str, into: str, base: CommitTree, files: Mapping[str, bytes], title: str, body: str
+    github: Installation,
+    branch: str,
+    into: str,
+    base: CommitTree,
+    files: Mapping[str, bytes],
+    title: str,
+    body: str,
+    is_ours: Callable[[str], bool],
 ) -> Any:
-    """Make `branch` be `base` with these files, and have one open pull request for it."""
-    tree, head = _tree_with(github, base, files), branch_head(github, branch)
+    """Make `branch` be `base` with these files, and have one open pull request for it.
+
+    What people changed on the branch stays, except in the files that `is_ours` claims.
+    """
+    head = branch_head(github, branch)
+    changed = github.get(f"/compare/{base.sha}...{head}", per_page=1).get("files", []) if head else []
+    kept = {file["previous_filename"]: None for file in changed if file["status"] == "renamed"}
+    kept |= {file["filename"]: None if file["status"] == "removed" else file["sha"] for file in changed}
+    tree = _tree_with(github, base, files, {path: sha for path, sha in kept.items() if not is_ours(path)})
     current = github.get(f"/git/commits/{head}") if head else None
     if current is None or current["tree"]["sha"] != tree:
         # On top of the branch, never in its place: somebody may have pushed to it.

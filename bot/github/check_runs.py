@@ -85,7 +85,16 @@ class CheckRun:
 
     def __init__(self, github: Installation, sha: str, subject: str, details_url: str) -> None:
         self.github, self.sha, self.subject, self.details_url = github, sha, subject, details_url
-        self._runs = [run for run in runs_on(github, sha) if Stamp.of(run).subject == subject]
+        runs = runs_on(github, sha)
+        self._runs = [run for run in runs if Stamp.of(run).subject == subject]
+        latest = {Stamp.of(run).subject: run["conclusion"] for run in runs}
+        self.failing_twins = [
+            other for other in latest if other.isdecimal() and other != subject and latest[other] == "failure"
+        ]
+
+    @property
+    def has_passed(self) -> bool:
+        return bool(self._runs) and self._runs[-1]["conclusion"] == "success"
 
     @property
     def is_open(self) -> bool:

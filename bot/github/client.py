@@ -200,6 +200,15 @@ class Installation(Api):
             self.usage.limit = int(headers.get("x-ratelimit-limit", 0))
         return data, headers
 
+    def issue(self, number: int) -> Any:
+        """None if it was deleted or transferred. GitHub redirects to a transferred one, which has another number."""
+        try:
+            issue = self.get(f"/issues/{number}")
+        except NotFoundError:
+            return None
+        is_here = issue["repository_url"].lower().endswith(f"/{self.repository.lower()}") and issue["number"] == number
+        return issue if is_here else None
+
     def is_maintainer(self, login: str) -> bool:
         try:
             return self.get(f"/collaborators/{login}/permission")["permission"] in ("admin", "write")

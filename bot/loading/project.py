@@ -69,6 +69,12 @@ class Project:
         format = detect_format(tree, config)
         return cls(format, config, file.findings, shelf) if format else None
 
+    @classmethod
+    def lost(cls, tree: Tree, format_name: str) -> "Project | None":
+        """A known registry that its configuration no longer leads to. That is a fault to report, not its end."""
+        file, format = read_config(tree), next((format for format in FORMATS if format.name == format_name), None)
+        return cls(format, file.config, file.findings) if format and file.blob else None
+
     def files(self, tree: Tree) -> Files:
         return files_of(tree, self.format, self.config)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from bot.core.registry import Proposal, Registry
 from bot.core.report import Report
-from bot.errors import UserError
+from bot.errors import FaultError, UserError
 from bot.files.tree import MemoryTree, Tree
 from bot.loading.project import Project
 from bot.remote.visit import Visit
@@ -40,7 +40,7 @@ async def propose(project: Project, tree: Tree, visit: Visit, url: str, values: 
     check_values(project, values)
     registry = project.read(tree)
     for finding in (finding for finding in registry.own_findings if finding.blocking):
-        raise UserError(f"Nothing can be added while {code(finding.place.path)} cannot be read: {finding.message}")
+        raise FaultError(f"Nothing can be added while {code(finding.place.path)} cannot be read: {finding.message}")
     return await registry.propose(url, values, project.pipeline(visit).survey)
 
 

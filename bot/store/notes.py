@@ -1,6 +1,9 @@
 """Short-lived notes that keep jobs from doing a thing twice, or leaving it half done."""
 
+from collections.abc import Mapping
+
 from bot.store.connection import Connection, key
+from bot.store.records import FailedDelivery
 
 _A_WEEK = 7 * 24 * 3600
 
@@ -15,6 +18,17 @@ class Notes:
     def increase(self, *name: object) -> None:
         with self._redis.pipeline() as pipeline:
             pipeline.incr(key("note", *name)).expire(key("note", *name), _A_WEEK).execute()
+
+    def failed_deliveries(self) -> dict[str, FailedDelivery]:
+        stored = self._redis.hgetall(key("failed-deliveries"))
+        return {guid.decode(): FailedDelivery.model_validate_json(data) for guid, data in stored.items()}
+
+    def save_failed_deliveries(self, pending: Mapping[str, FailedDelivery]) -> None:
+        with self._redis.pipeline() as pipeline:
+            pipeline.delete(key("failed-deliveries"))
+            for guid, delivery in pending.items():
+                pipeline.hset(key("failed-deliveries"), guid, delivery.model_dump_json())
+            pipeline.execute()
 
     def open_runs(self, lane: str) -> set[str]:
         """The commits on which a pull request may have a check run in progress."""

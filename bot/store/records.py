@@ -83,3 +83,11 @@ class Digests(Record):
     """A frozen version's files, as first seen or last accepted."""
 
     files: dict[str, str]
+
+
+class FailedDelivery(Record):
+    """A webhook delivery that has not arrived, and how often it was asked for again."""
+
+    id: int
+    since: float
+    asked: int = 0

@@ -87,6 +87,11 @@ class Repositories:
         with self._redis.pipeline() as pipeline:
             pipeline.hset(key("verdicts", id), number, head).expire(key("verdicts", id), _A_WEEK).execute()
 
+    def doubt_verdict(self, id: int, number: int) -> None:
+        """Keep the head that was last judged, in a form that matches no pull request."""
+        if judged := self._redis.hget(key("verdicts", id), number):
+            self._redis.hset(key("verdicts", id), number, judged.partition(b" ")[0])
+
     def drop_verdicts(self, id: int, numbers: Collection[int]) -> None:
         if numbers:
             self._redis.hdel(key("verdicts", id), *numbers)

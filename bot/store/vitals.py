@@ -9,6 +9,8 @@ _ALIVE_SECONDS = 8
 _AN_HOUR = 3600
 # A contributor who has cost this many calls in an hour waits while less than half of the quota is left.
 FAIR_SHARE = 500
+# GitHub also limits comments and reactions to 500 an hour, and does not say how many are left.
+ANSWERS_PER_HOUR = 100
 
 
 class Vitals:
@@ -46,6 +48,15 @@ class Vitals:
                 spent = key("spent", installation, sender)
                 pipeline.set(spent, 0, nx=True, ex=_AN_HOUR).incrby(spent, calls)
             pipeline.execute()
+
+    def wait_to_answer(self, installation: int, sender: str) -> float:
+        """Count one more issue or command of this person's, or tell how long it has to wait."""
+        answered = key("spent", installation, sender, "answers")
+        if int(self._redis.get(answered) or 0) >= ANSWERS_PER_HOUR:
+            return float(max(self._redis.ttl(answered), 1))
+        with self._redis.pipeline() as pipeline:
+            pipeline.set(answered, 0, nx=True, ex=_AN_HOUR).incr(answered).execute()
+        return 0
 
     def quotas(self) -> dict[int, int]:
         return {int(id): int(value.split()[0]) for id, value in self._redis.hgetall(key("quota", 1)).items()}

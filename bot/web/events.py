@@ -107,4 +107,5 @@ HANDLERS: dict[str, Callable[[Payload], Asked | None]] = {
     "merge_group": _merge_group,
     "pull_request": _pull_request,
     "push": _push,
+    "repository": _installation,
 }

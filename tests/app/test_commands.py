@@ -3,7 +3,8 @@ import pytest
 from bot.app.command_syntax import parse_commands, parse_values
 from bot.errors import UserError
 from tests.support.github.hub import LOST_REPLY
-from tests.support.github.repository import Pull
+from tests.support.github.repository import Pull, stamp
+from tests.support.http import wait_for
 from tests.support.samples import ocds_base, ocds_registry, ocds_row, publish_ocds
 
 SOUND = ocds_registry("green", "local", "water")
@@ -76,14 +77,36 @@ def test_fix_on_a_fork_gives_a_diff_that_applies(bot, repo, here):
     assert {name: here.read(name) for name in SOUND} == SOUND
 
 
-def test_fix_never_writes_to_the_default_branch(bot, github, repo):
+@pytest.mark.parametrize(("branch", "login"), [("main", "maintainer"), ("release", "stranger")])
+def test_fix_writes_neither_to_the_default_branch_nor_to_somebody_elses(bot, github, repo, branch, login):
     with github.webhooks.held():
         repo.push({}, "old")
-        repo.push(SLIPPED)
-    head = repo.branches["main"]
-    Pull(repo, "Sneaky", "", "stranger", "main", head, "old", False).comment("/registry fix", "stranger")
+        repo.push(SLIPPED, branch)
+    head = repo.branches[branch]
+    pull = Pull(repo, "Sneaky", "", login, branch, head, "old", False)
+    pull.comment("/registry fix", login)
     bot.settle()
-    assert repo.branches["main"] == head
+    assert repo.branches[branch] == head and any("`registry-bot fix`" in text for text in pull.said)
+
+
+def test_commands_work_on_the_pull_request_that_creates_the_registry(bot, github, repo):
+    pull = github.install({"README.md": ""}).open_pull(SLIPPED)
+    pull.comment("/registry fix")
+    bot.settle()
+    assert pull.conclusion == "success"
+
+
+def test_a_late_waiver_does_not_cover_what_appeared_after_it_was_written(bot, github, repo):
+    pull = repo.open_pull(ocds_registry("green", "lost", "water"))
+    bot.settle()
+    with github.webhooks.held() as held:
+        command = pull.comment("/registry waive base-url-unreachable Goes live soon")
+    wait_for(lambda: stamp() > command["created_at"], "GitHub's clock to move on")
+    pull.push(ocds_registry("green", "water", "zinc"))
+    bot.settle()
+    github.webhooks.deliver(held[0])
+    bot.settle()
+    assert "base-url-unreachable" in pull.rules and "There was no finding" in pull.said[1]
 
 
 def test_a_waiver_is_visible_and_covers_only_the_present_findings(bot, repo):

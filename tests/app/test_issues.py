@@ -135,6 +135,8 @@ def test_an_unclear_request_is_asked_about_once_and_answered_in_place(bot, repo,
         ("Thoughts", f"{GREEN} is nice", "someone"),
         ("Should green conflict with this?", LOCAL, "someone"),
         ("Add tests for the extensions", "", "someone"),
+        ("Explorer is down", "After adding the extension the page is blank", "someone"),
+        ("Green v1.0.0 is slow", GREEN, "someone"),
         ("Add extension", LOCAL, "renovate[bot]"),
     ],
 )
@@ -142,6 +144,43 @@ def test_other_issues_get_silence(bot, repo, title, body, author):
     issue = repo.open_issue(title, body, author)
     bot.settle()
     assert issue.comments == []
+
+
+@pytest.mark.parametrize(
+    ("title", "body"),
+    [
+        ("Could you add local content?", ""),
+        ("Can this go in the registry?", ""),
+        ("¿Pueden incluir contenido local?", ""),
+        ("Extension for missing values", "Please add this extension to the registry"),
+        ("Paikallinen sisältö", ""),
+    ],
+)
+def test_a_request_is_answered_however_it_is_worded(bot, repo, title, body):
+    issue = repo.open_issue(title, f"{body}\n{LOCAL}")
+    bot.settle()
+    assert "New extension `local@main`" in issue.said[0]
+
+
+def test_an_unreadable_registry_does_not_make_every_link_a_request(bot, github):
+    issue = github.install(ocds_registry() | {"extensions.csv": "garbage"}).open_issue("Lunch", "https://cafe.example/")
+    bot.settle()
+    assert issue.comments == []
+
+
+def test_a_repeated_add_keeps_what_people_pushed_to_its_branch(bot, repo):
+    issue = repo.open_issue("Add local", LOCAL)
+    issue.comment("/registry add")
+    bot.settle()
+    repo.pulls[0].push({"CHANGELOG.md": "Added local", "README.md": None})
+    issue.comment("/registry add id=other")
+    bot.settle()
+    files = repo.pulls[0].files
+    assert (files["CHANGELOG.md"], "README.md" in files, b"other" in files["extensions.csv"]) == (
+        b"Added local",
+        False,
+        True,
+    )
 
 
 def test_only_a_few_links_are_followed(bot, repo, web):

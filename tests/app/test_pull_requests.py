@@ -1,8 +1,10 @@
 """From a signed webhook, through real Redis and workers, to what appears on the pull request."""
 
+from contextlib import nullcontext
+
 import pytest
 
-from tests.support.github.repository import account
+from tests.support.github.repository import Pull, account
 from tests.support.http import Response
 from tests.support.samples import (
     field,
@@ -289,6 +291,38 @@ def test_approval_needs_a_maintainers_label_and_does_not_cover_later_pushes(bot,
         act()
         bot.settle()
         assert pull.conclusion == conclusion
+
+
+@pytest.mark.parametrize("trick", ["label first", "push before the job", "swap the entry"])
+def test_a_label_never_approves_what_came_after_it(bot, github, web, trick):
+    age, region = publish_grants(web, "age"), publish_grants(web, "region")
+    repo = github.install(grants_registry() | {CONFIG: "approval_label: approved\n"})
+    pull = repo.open_pull({"README.md": ""} if trick == "label first" else grants_registry(age))
+    bot.settle()
+    with github.webhooks.held() if trick == "push before the job" else nullcontext():
+        pull.label("approved")
+    bot.settle()
+    pull.push(grants_registry(region | {"id": "age"} if trick == "swap the entry" else region))
+    bot.settle()
+    assert pull.conclusion == "action_required"
+
+
+def test_a_second_pull_request_cannot_turn_a_failing_commit_green(bot, github, repo):
+    failing = repo.open_pull(ocds_registry("green", SLIP, "water"), fork=True)
+    bot.settle()
+    repo.branches["lenient"] = failing.head
+    Pull(repo, "Same commit", "", "contributor", failing.branch, failing.head, "lenient", True)
+    bot.settle()
+    assert [run["conclusion"] for run in failing.runs] == ["failure", "action_required"]
+
+
+def test_an_outage_while_the_base_moves_leaves_a_pass_standing(bot, repo, web):
+    pull = repo.open_pull(ocds_registry("green", "local", "water"))
+    bot.settle()
+    web.serve(ocds_base("local") + "extension.json", Response(429, headers={"Retry-After": "60"}))
+    repo.push(ocds_registry("green", ocds_row("water", download="")))
+    bot.settle()
+    assert [run["conclusion"] for run in pull.runs] == ["success"] and "No problems" in pull.said[0]
 
 
 def test_a_silent_host_is_asked_again_and_in_the_end_times_out(bot, repo, web):

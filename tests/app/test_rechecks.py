@@ -9,7 +9,7 @@ from bot.store import tasks
 from bot.store.ledger import Ledger
 from bot.store.records import Repository
 from bot.store.repositories import Repositories
-from tests.support.http import wait_for
+from tests.support.http import Response, wait_for
 from tests.support.samples import (
     field,
     grants_registry,
@@ -108,6 +108,7 @@ def test_an_issue_that_a_maintainer_closed_stays_closed_even_if_redis_is_emptied
     recheck(repo)
     issue = repo.issues[1]
     issue.state = "closed"
+    wait_for(lambda: not bot.redis.keys("rq:wip:*"), "RQ to finish its own bookkeeping")
     bot.redis.flushall()
     recheck(repo)
     assert (len(repo.issues), issue.state, issue.comments) == (1, "closed", [])
@@ -186,6 +187,28 @@ def test_a_push_updates_the_status_and_removal_drops_the_data(bot, github, repo)
     bot.settle()
     assert bot.get(f"/repos/{repo.name}").status_code == 404
     assert bot.redis.keys(f"registry-bot:[sdv]*:{repo.id}") == []
+
+
+def test_a_transferred_tracking_issue_is_not_mistaken_for_ours(bot, github, repo, web, recheck):
+    repo.open_issue("Somebody's", "Theirs")
+    web.remove(ocds_base("water"))
+    recheck(repo)
+    moved = repo.issues[2].record() | {"number": 1, "repository_url": "https://api.github.com/repos/example/other"}
+    repo.issues[2].author = "nobody"
+    github.fail("GET", f"{repo.name}/issues/2$", Response(200, moved))
+    publish_ocds(web, "water")
+    recheck(repo)
+    assert (repo.issues[1].body, repo.issues[1].state) == ("Theirs", "open")
+
+
+def test_a_configuration_that_loses_the_registry_is_reported(bot, github, registry):
+    nested = {f"data/{name}": text for name, text in registry.items()}
+    repo = github.install(nested | {CONFIG: "folder: data\n"}, announce=True)
+    bot.settle()
+    github.fail("GET", f"{repo.name}/git/ref/", 404)
+    repo.push({CONFIG: "folder: [data\n"})
+    bot.settle()
+    assert "config-invalid" in repo.issues[1].body and Repositories(bot.redis).next_check(repo.id)
 
 
 def test_history_is_bounded(bot, repo, recheck):

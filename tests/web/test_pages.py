@@ -50,7 +50,7 @@ def test_a_private_repository_needs_the_operators_token(bot, github):
 
 def test_a_repository_that_becomes_private_disappears(bot, repo):
     repo.private = True
-    repo.emit("installation", "new_permissions_accepted", "maintainer")
+    repo.emit("repository", "privatized", "maintainer")
     bot.settle()
     assert bot.get(f"/repos/{repo.name}").status_code == 404
 

@@ -8,7 +8,7 @@ import pytest
 from bot.store import tasks
 from bot.store.connection import key
 from bot.store.ledger import Ledger
-from bot.store.vitals import FAIR_SHARE
+from bot.store.vitals import ANSWERS_PER_HOUR, FAIR_SHARE
 from tests.support.faults import fault_run
 from tests.support.github.hub import LOST_REPLY
 from tests.support.github.repository import stamp
@@ -129,6 +129,30 @@ def test_a_suspended_installation_is_named_in_the_log_with_the_delivery(bot, git
     bot.settle()
     delivery = github.webhooks.deliveries[-1]["guid"]
     assert any(f"delivery={delivery}" in line and "is suspended" in line for line in bot.log.splitlines())
+
+
+def test_a_run_that_a_suspension_left_open_is_finished_afterwards(bot, github, repo):
+    repo.emit("installation", "created", "maintainer")
+    pull, installation = repo.open_pull(SLIPPED), github.installations[repo.installation]
+    bot.settle()
+    github.fail("PATCH", f"{repo.name}/check-runs", lambda: installation.update(suspended_at=stamp()))
+    pull.press()
+    bot.settle()
+    assert pull.conclusion is None
+    installation["suspended_at"] = None
+    repo.emit("installation", "unsuspend", "maintainer")
+    bot.settle()
+    assert pull.conclusion == "failure"
+
+
+def test_one_contributor_cannot_use_up_the_comments(bot, repo):
+    bot.redis.set(spent := key("spent", repo.installation, "busy", "answers"), ANSWERS_PER_HOUR - 1, ex=3600)
+    issue = repo.open_issue("Hello")
+    for login in ("busy", "busy", "other"):
+        issue.comment("/registry help", login)
+    wait_for(lambda: len(issue.said) == 2 and bot.redis.zcount(key("due"), time.time() + 60, "+inf"))
+    end_waits(bot, spent)
+    assert len(issue.said) == 3
 
 
 def test_without_the_permission_to_comment_the_check_run_still_concludes(bot, github, repo):

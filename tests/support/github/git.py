@@ -12,6 +12,7 @@ class Commit:
     tree: str
     parents: list
     message: str
+    author: str
 
 
 class Objects:
@@ -30,9 +31,9 @@ class Objects:
         self.trees[sha] = entries
         return sha
 
-    def add_commit(self, tree, parents, message):
+    def add_commit(self, tree, parents, message, author):
         sha = hashlib.sha1(f"{tree}{parents}{id(self)}{next(self._serial)}".encode()).hexdigest()
-        self.commits[sha] = Commit(tree, list(parents), message)
+        self.commits[sha] = Commit(tree, list(parents), message, author)
         return sha
 
     def entries(self, sha):

@@ -40,14 +40,14 @@ class Repository:
         envelope = {"repository": self.record(), "installation": {"id": self.installation}, "sender": account(sender)}
         return self.hub.send(event, ({"action": action} if action else {}) | payload | envelope)
 
-    def commit(self, parent, files, message="Change"):
+    def commit(self, parent, files, author="maintainer"):
         entries = dict(self.git.entries(parent)) if parent else {}
         for path, content in files.items():
             if content is None:
                 del entries[path]
             else:
                 entries[path] = self.git.add_blob(as_bytes(content))
-        return self.git.add_commit(self.git.add_tree(entries), [parent] if parent else [], message)
+        return self.git.add_commit(self.git.add_tree(entries), [parent] if parent else [], "Change", author)
 
     def move(self, branch, sha, sender="maintainer"):
         self.branches[branch], self.pushes = sha, self.pushes + 1
@@ -76,7 +76,7 @@ class Repository:
         return issue
 
     def open_pull(self, files, *, fork=False, author="contributor", base="main", start=None):
-        branch, head = f"topic-{next(ids)}", self.commit(start or self.branches[base], files)
+        branch, head = f"topic-{next(ids)}", self.commit(start or self.branches[base], files, author)
         if not fork:
             self.branches[branch] = head
         return Pull(self, "A change", "", author, branch, head, base, fork)
@@ -103,6 +103,7 @@ class Issue:
             "labels": [{"name": name} for name in self.labels],
             "comments": len(self.comments),
             "updated_at": stamp(self.updated),
+            "repository_url": f"https://api.github.com/repos/{self.repository.name}",
             "html_url": f"https://github.com/{self.repository.name}/issues/{self.number}",
         }
 
@@ -112,6 +113,7 @@ class Issue:
 
     def comment(self, body, author="maintainer"):
         comment = {"id": next(ids), "body": body, "user": account(author), "reactions": []}
+        comment["created_at"] = comment["updated_at"] = stamp()
         self.comments.append(comment)
         self.repository.emit("issue_comment", "created", author, issue=self.record(), comment=comment)
         return comment
@@ -149,7 +151,7 @@ class Pull(Issue):
         self.emit("synchronize", sender)
 
     def push(self, files):
-        sha = self.repository.commit(self.head, files)
+        sha = self.repository.commit(self.head, files, self.author)
         if self.is_fork:
             self.advance(sha, self.author)
         else:

@@ -5,7 +5,7 @@ import posixpath
 import re
 
 from tests.support.github.git import hunks
-from tests.support.github.repository import BOT, Issue, Pull, account, ids
+from tests.support.github.repository import BOT, Issue, Pull, account, ids, stamp
 
 ROUTES = []
 
@@ -66,7 +66,9 @@ def permission(repo, call, login):
 def compare(repo, call, basehead):
     base, head = (repo.branches.get(name, name) for name in basehead.split("..."))
     found(repo.git.commits.get(base) and repo.git.commits.get(head))
-    return {"base_commit": {"sha": base}, "merge_base_commit": {"sha": repo.git.merge_base(base, head)}}
+    merge_base = repo.git.merge_base(base, head)
+    files = list(repo.git.diff(merge_base, head))[:300]
+    return {"base_commit": {"sha": base}, "merge_base_commit": {"sha": merge_base}, "files": files}
 
 
 @route("GET", "/git/ref/{ref}", "contents:read")
@@ -123,12 +125,13 @@ def create_blob(repo, call):
 def create_tree(repo, call):
     require(call.body.get("base_tree", "") in ("", *repo.git.trees), "base_tree is not a valid tree oid")
     entries = repo.git.trees.get(call.body.get("base_tree"), {})
-    return {"sha": repo.git.add_tree(entries | {entry["path"]: entry["sha"] for entry in call.body["tree"]})}
+    entries = entries | {entry["path"]: entry["sha"] for entry in call.body["tree"]}
+    return {"sha": repo.git.add_tree({path: sha for path, sha in entries.items() if sha})}
 
 
 @route("POST", "/git/commits", "contents:write", 201)
 def create_commit(repo, call):
-    return {"sha": repo.git.add_commit(call.body["tree"], call.body["parents"], call.body["message"])}
+    return {"sha": repo.git.add_commit(call.body["tree"], call.body["parents"], call.body["message"], BOT)}
 
 
 @route("POST", "/git/refs", "contents:write", 201)
@@ -202,6 +205,11 @@ def list_runs(repo, call, sha):
     return Page(map(_run_record, runs if call.query.get("filter") == "all" else runs[:1]), "check_runs")
 
 
+@route("GET", "/commits/{ref}", "contents:read")
+def get_authored_commit(repo, call, sha):
+    return {"sha": sha, "author": account(found(repo.git.commits.get(sha)).author)}
+
+
 def _issue(repo, number, kind=Issue):
     issue = repo.issues.get(int(number))
     return found(issue if isinstance(issue, kind) else None)
@@ -239,7 +247,7 @@ def get_comment(repo, call, id):
 def edit_comment(repo, call, id):
     comment = _comment(repo, id)
     require(comment["user"]["login"] == BOT, "The bot edited somebody else's comment")
-    comment["body"] = text_of(call.body)
+    comment["body"], comment["updated_at"] = text_of(call.body), stamp()
     return comment
 
 
@@ -258,6 +266,7 @@ def get_issue(repo, call, number):
 @route("PATCH", "/issues/{issue_number}", "issues:write")
 def edit_issue(repo, call, number):
     issue = _issue(repo, number)
+    require(issue.author == BOT, "The bot edited somebody else's issue")
     issue.body = text_of(call.body) if "body" in call.body else issue.body
     issue.state, issue.edits = call.body.get("state", issue.state), issue.edits + 1
     return issue.record()
