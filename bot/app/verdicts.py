@@ -45,7 +45,8 @@ def verdict_on(
             "by somebody else or before the latest change: a maintainer removes it and sets it again."
         )
     summary = render_markdown(report, links, title=heading, advice=advice, footer=footer, limit=limit)
-    return Verdict(conclusion, title, summary, report.findings, offers_fix=bool(fixable(report)))
+    offers_fix = bool(fixable(report)) or any(finding.fix and finding.fix.derived for finding in report.findings)
+    return Verdict(conclusion, title, summary, report.findings, offers_fix)
 
 
 def keep_waiting(run: CheckRun, verdict: Verdict) -> None:

@@ -1,14 +1,16 @@
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import click
 
-from bot.cli.common import echo, finish, format_option, open_folder, visiting
+from bot.cli.common import EXIT_STATUS, echo, finish, format_option, open_folder, visiting
 from bot.cli.fix import show_diff
 from bot.errors import UserError
 from bot.files.folder import write_files
 from bot.formats import FORMATS
 from bot.report.diff import unified_diff
+from bot.report.terminal import render_text
 from bot.text import code, codes, listing
 
 
@@ -54,8 +56,8 @@ def command(
         registration = evaluate(opened.project, opened.tree, visit, proposal)
     if only_show:
         show_diff(unified_diff(registration.before, registration.files))
-        echo(f"It would have {registration.report.tally or 'no problems'}.", err=True)
-        return
+        echo(render_text(registration.report), err=True)
+        sys.exit(EXIT_STATUS[registration.report.outcome])
     if force or registration.report.outcome == "pass":
         write_files(opened.root, registration.files)
         registration.report.notes.append(f"Wrote {codes(registration.files)}.")

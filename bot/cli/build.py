@@ -3,9 +3,21 @@ from pathlib import Path
 
 import click
 
-from bot.cli.common import EXIT_STATUS, echo, format_option, open_folder, shown_path, visiting
+from bot.cli.common import (
+    EXIT_STATUS,
+    NotARegistryFileError,
+    Opened,
+    echo,
+    format_option,
+    open_folder,
+    shown_path,
+    visiting,
+)
 from bot.errors import FaultError
 from bot.files.folder import write_files
+from bot.files.tree import MemoryTree
+from bot.formats import FORMATS
+from bot.loading.project import Project
 from bot.report.terminal import render_finding
 from bot.text import code, plural
 
@@ -16,7 +28,12 @@ from bot.text import code, plural
 @format_option
 def command(path: str, out: Path, format_name: str | None) -> None:
     """Write the files that the registry publishes. Whatever had to be left out is reported."""
-    opened = open_folder(path, format_name)
+    try:
+        opened = open_folder(path, format_name)
+    except NotARegistryFileError:
+        if (opened_file := _single_source(Path(path), format_name)) is None:
+            raise
+        opened = opened_file
     opened.project.require_valid_config()
     registry = opened.read()
     for finding in (finding for finding in registry.own_findings if finding.blocking):
@@ -30,3 +47,11 @@ def command(path: str, out: Path, format_name: str | None) -> None:
         echo(render_finding(finding, report, shown_path(opened.root)) + "\n")
     echo("\n".join([*built.notes, f"Wrote {plural(len(built.files), 'file')} to {out}."]))
     sys.exit(EXIT_STATUS[report.outcome])
+
+
+def _single_source(file: Path, format_name: str | None) -> Opened | None:
+    """A registry that is one file may be built from a file of any name."""
+    for name in (format.landmarks[0] for format in FORMATS if format.landmarks[0].endswith(file.suffix)):
+        if project := Project.find(tree := MemoryTree({name: file.read_bytes()}), format_name):
+            return Opened(project, tree)
+    return None

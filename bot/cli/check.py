@@ -1,4 +1,5 @@
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -50,6 +51,8 @@ def command(
             root = opened.root
             report = opened.project.pipeline(visit, rules or None, opened.hosted_at).check(opened.read())
             report.findings[:0] = opened.project.config_findings
+    if root is None:  # `fix` works in a folder, so it must not be offered for a URL.
+        report.findings = [replace(finding, fix=None) for finding in report.findings]
     finish(report, output, root)
 
 

@@ -41,6 +41,10 @@ format_option = click.option(
 )
 
 
+class NotARegistryFileError(UserError):
+    pass
+
+
 @dataclass(frozen=True)
 class Opened:
     """A registry that was found: in the folder `root`, or at a URL."""
@@ -63,11 +67,22 @@ def root_of(path: str) -> Path:
     given = Path(path)
     if not given.exists():
         raise UserError(f"{code(path)} does not exist.")
-    folder = (given if given.is_dir() else given.parent).resolve()
+    folder = given.resolve() if given.is_dir() else _folder_that_owns(given.absolute())
     for parent in folder.parents if not (folder / CONFIG_PATH).exists() else ():
         if (parent / CONFIG_PATH).exists():
             return parent if parent / read_config(FolderTree(parent)).config.folder == folder else folder
     return folder
+
+
+def _folder_that_owns(file: Path) -> Path:
+    """A file stands for its registry. Any other must be refused, or it would seem to have passed."""
+    for folder in file.parents[:2]:
+        name = file.relative_to(folder).as_posix()
+        if name == CONFIG_PATH or any(
+            format.owns(name) and ("/" in name or name in format.landmarks) for format in FORMATS
+        ):
+            return folder.resolve()
+    raise NotARegistryFileError(f"{code(file.name)} is none of the files that a registry consists of. Give its folder.")
 
 
 def no_registry(target: object, tree: Tree) -> UserError:

@@ -29,6 +29,10 @@ def fixable(report: Report) -> list[Finding]:
     return [f for f in report.findings if f.fix and f.fix.safe and f.place.path not in unsettled]
 
 
+def _unreadable(report: Report) -> int:
+    return sum(finding.blocking for finding in report.findings)
+
+
 def apply_safe_fixes(tree: Tree, check: Callable[[Tree], Report]) -> Fixed:
     """Fixes that overlap wait for the next pass, which reads the result afresh. Nothing is written."""
     result = Fixed(check(tree))
@@ -37,12 +41,16 @@ def apply_safe_fixes(tree: Tree, check: Callable[[Tree], Report]) -> Fixed:
             break
         stage = min(_STAGES.get(finding.rule, 1) for finding in findings)
         findings = [finding for finding in findings if _STAGES.get(finding.rule, 1) == stage]
+        files, mended = dict(result.files), list(result.mended)
         for path in {finding.place.path for finding in findings}:
             source = result.left.source(path)
             assert source
             fixes = compatible(f.fix for f in findings if f.fix and f.place.path == path)
-            result.files[path] = source.fixed(fixes)
+            files[path] = source.fixed(fixes)
             applied = set(map(id, fixes))
-            result.mended += [finding for finding in findings if id(finding.fix) in applied]
-        result.left = check(MemoryTree(result.files, tree))
+            mended += [finding for finding in findings if id(finding.fix) in applied]
+        left = check(MemoryTree(files, tree))
+        if _unreadable(left) > _unreadable(result.left):
+            break
+        result = Fixed(left, files, mended)
     return result

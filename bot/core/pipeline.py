@@ -11,7 +11,8 @@ from bot.core.config import Config
 from bot.core.finding import Finding
 from bot.core.registry import Entry, Examination, Format, Registry, Survey
 from bot.core.report import Report, collapsed
-from bot.core.rules import LimitExceeded, UrlUnverified
+from bot.core.rules import BaseUrlUnreachable, LimitExceeded, UrlUnverified
+from bot.text import codes
 
 if TYPE_CHECKING:
     from bot.remote.visit import Visit
@@ -42,7 +43,11 @@ class Pipeline:
         found = registry.check_contents(registry.entries, self.visit)
         if self.visit:
             found = _joined(found, self.visit.run(registry.examine(registry.entries, self.survey)))
-        return self.report(registry, [*registry.own_findings, *found.findings], checked=len(registry.entries))
+        report = self.report(registry, [*registry.own_findings, *found.findings], checked=len(registry.entries))
+        unread = (f for f in found.findings if f.rule == BaseUrlUnreachable.id and not self.enabled(f.rule))
+        if skipped := [finding.place.entry for finding in unread]:
+            report.notes.append(f"Not checked, as their files cannot be fetched: {codes(skipped)}.")
+        return report
 
     def check_files(self, registry: Registry) -> Report:
         """Only the findings on the registry's text, which is all that a fix can change."""

@@ -158,9 +158,12 @@ class Registry(ABC):
             index.setdefault((entry.place.path, entry.key), {}).setdefault(entry.content, entry)
         return index
 
-    def require_no_errors(self) -> None:
-        """For a build that would publish the errors."""
+    def require_no_errors(self, *rules: type[Rule]) -> None:
+        """For a build that would publish the errors: of these rules, or of any."""
+        ids = [rule.id for rule in rules]
         for finding in (finding for finding in self.own_findings if finding.severity is ERROR):
+            if ids and finding.rule not in ids:
+                continue
             place = f"{code(finding.place.path)}, line {finding.place.line}"
             raise FaultError(f"Nothing was built, as the registry has errors. The first: {place}: {finding.message}")
 

@@ -145,7 +145,7 @@ def _requirement(keyword: str, demand: Any) -> str:
             kinds = demand if isinstance(demand, list) else [demand]
             return "must be " + " or ".join(_TYPES.get(kind, f"of type {code(kind)}") for kind in kinds)
         case "enum":
-            return f"must be {codes((option for option in demand if option != ''), most=16, last='or')}"
+            return f"must be {codes((o if isinstance(o, str) else json.dumps(o) for o in demand), most=16, last='or')}"
         case "const":
             return f"must be {describe(demand)}"
         case "pattern":
@@ -196,3 +196,10 @@ def _metaschema(draft4: bool) -> Any:
         reference = {"$ref": "http://json-schema.org/draft-04/schema#"}
         return jsonschema_rs.Draft4Validator(reference, validate_formats=False, offline=True)
     return jsonschema_rs.Draft202012Validator({"$ref": "https://json-schema.org/draft/2020-12/schema"}, offline=True)
+
+
+def is_regular_expression(pattern: str) -> bool:
+    """In JSON Schema's dialect, which is not quite Python's."""
+    import jsonschema_rs
+
+    return jsonschema_rs.Draft7Validator({"format": "regex"}, validate_formats=True).is_valid(pattern)

@@ -57,9 +57,11 @@ class Document:
 
     def replace(self, pointer: Pointer, value: str, *, safe: bool = True) -> Fix | None:
         """A fix that writes a string in a member's place."""
-        if (span := self.spans.get(pointer)) is None:
+        span, old = self.spans.get(pointer), self.written(pointer)
+        # A YAML block, anchor, alias or tag is more than its value.
+        if span is None or old.startswith((">", "|", "&", "*", "!")):
             return None
-        return Fix((Edit(span.start, span.end, self.quote(value, self.written(pointer))),), safe)
+        return Fix((Edit(span.start, span.end, self.quote(value, old)),), safe)
 
     def rename(self, pointer: Pointer, name: str) -> Fix | None:
         """A suggestion to spell a member's key another way."""

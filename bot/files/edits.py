@@ -17,11 +17,15 @@ class Edit(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Fix:
-    """Edits to one file. A safe fix needs no judgement; the others are only suggested."""
+    """Edits to one file. A safe fix needs no judgement; the others are only suggested.
+
+    A `derived` one has no edits: the file is generated again, which takes fetching.
+    """
 
     edits: tuple[Edit, ...] = ()
     safe: bool = True
     to_utf8: bool = False
+    derived: bool = False
 
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from bot.core.finding import NOTICE, WARNING, Finding
 from bot.core.names import did_you_mean
-from bot.files.document import dotted, mapping, sequence
+from bot.files.document import Pointer, dotted, mapping, sequence
 from bot.patches.model import Codelist, Extension, Patch, Standard
 from bot.patches.rules import CodelistInvalid
 from bot.patches.schemas import field_name, subschemas, value_at
@@ -63,23 +64,35 @@ def check_against_base(codelist: Codelist, extension: Extension, core: Standard,
             yield file.finding(CodelistInvalid, row.line, message, f"fits {value}", severity=severity)
 
 
-def check_named_codelists(patch: Patch, extended: Standard) -> Iterator[Finding]:
+def _coded_fields(patch: Patch, extended: Standard) -> Iterator[tuple[Pointer, dict[str, Any]]]:
+    """The fields, as merged, whose codelist or `enum` this patch sets."""
     for pointer, written in subschemas(patch.value):
         field = mapping(value_at(extended.schemas[patch.target], pointer))
-        name = field.get("codelist")
-        if not isinstance(name, str) or written.keys().isdisjoint(("codelist", "enum")):
-            continue
-        listed, who = extended.codes(name), code(field_name(pointer))
-        holder = (*pointer, "items") if "enum" in mapping(field.get("items")) else pointer
-        allowed = mapping(value_at(extended.schemas[patch.target], holder)).get("enum")
-        if listed is None:
+        if isinstance(field.get("codelist"), str) and not written.keys().isdisjoint(("codelist", "enum")):
+            yield pointer, field
+
+
+def missing_codelists(patch: Patch, extended: Standard, *, closed_only: bool = False) -> Iterator[Finding]:
+    for pointer, field in _coded_fields(patch, extended):
+        name, decides_validity = field["codelist"], field.get("openCodelist") is False
+        if name not in extended.codelists and (decides_validity or not closed_only):
             hint = did_you_mean(name, extended.codelists) or " Add the file and list it, or correct the name."
-            message = f"{who} names the codelist {code(name)}, which does not exist.{hint}"
+            message = f"{code(field_name(pointer))} names the codelist {code(name)}, which does not exist.{hint}"
             yield patch.file.finding(CodelistInvalid, patch.document.line((*pointer, "codelist")), message, name)
-        elif allowed is not None and all(layer.table.readable for layer in extended.codelists[name]):
-            enum = {str(value) for value in sequence(allowed) if value is not None}
-            lacks, adds = sorted(set(listed) - enum), sorted(enum - set(listed))
-            if parts := [f"{verb} {codes(found)}" for verb, found in (("lacks", lacks), ("adds", adds)) if found]:
-                message = f"The `enum` of {who} disagrees with {code(name)}: it {' and '.join(parts)}. Make them agree."
-                line = patch.document.line((*holder, "enum"))
-                yield patch.file.finding(CodelistInvalid, line, message, f"enum {dotted(pointer)}")
+
+
+def disagreeing_enums(patch: Patch, extended: Standard) -> Iterator[Finding]:
+    for pointer, field in _coded_fields(patch, extended):
+        name, holder = field["codelist"], (*pointer, "items") if "enum" in mapping(field.get("items")) else pointer
+        allowed, listed = mapping(value_at(extended.schemas[patch.target], holder)).get("enum"), extended.codes(name)
+        if allowed is None or listed is None or not all(layer.table.readable for layer in extended.codelists[name]):
+            continue
+        enum = {str(value) for value in sequence(allowed) if value is not None}
+        lacks, adds = sorted(set(listed) - enum), sorted(enum - set(listed))
+        if parts := [f"{verb} {codes(found)}" for verb, found in (("lacks", lacks), ("adds", adds)) if found]:
+            message = (
+                f"The `enum` of {code(field_name(pointer))} disagrees with {code(name)}: it {' and '.join(parts)}. "
+                "Make them agree."
+            )
+            line = patch.document.line((*holder, "enum"))
+            yield patch.file.finding(CodelistInvalid, line, message, f"enum {dotted(pointer)}")

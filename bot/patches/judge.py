@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from bot.core.finding import Finding, Severity
-from bot.patches.codelists import check_codelist, check_named_codelists
+from bot.patches.codelists import check_codelist, disagreeing_enums, missing_codelists
 from bot.patches.lint import check_patch, check_syntax, new_fields
 from bot.patches.model import Extension, Standard
-from bot.patches.refs import Definers, check_refs
+from bot.patches.refs import Definers, check_refs, orphaned_refs
 from bot.patches.schemas import field_name
 from bot.remote.reply import Reply
 from bot.text import plural
@@ -39,8 +39,10 @@ def check_on_standard(
             yield from check_patch(patch, core, below, overwriting)
             if has_all and has_patches:
                 yield from check_refs(patch, extended, fetched, definers)
+                yield from orphaned_refs(patch, below, extended)
             if has_all and extension.complete:
-                yield from check_named_codelists(patch, extended)
+                yield from missing_codelists(patch, extended)
+                yield from disagreeing_enums(patch, extended)
 
 
 def additions(extension: Extension, below: Standard | None) -> dict[str, list[str]]:

@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
-from bot.core.finding import ERROR, NOTICE, WARNING, Finding, Severity
+from bot.core.finding import WARNING, Finding, Severity
 from bot.core.names import closest
-from bot.core.validation import describe, metaschema_violations
+from bot.core.validation import Violation, is_regular_expression, metaschema_violations
 from bot.files.document import Pointer, dotted, mapping
 from bot.patches.model import Patch, Standard, is_draft4
-from bot.patches.rules import FieldUndocumented, PatchInvalid, PatchOverwrites
+from bot.patches.overwrites import check_overwrites
+from bot.patches.rules import FieldUndocumented, PatchInvalid
 from bot.patches.schemas import (
     DEFINITIONS,
     MISSING,
@@ -16,7 +18,6 @@ from bot.patches.schemas import (
     VALIDATION,
     WORDING,
     Schema,
-    comparable,
     field_name,
     is_field,
     merge,
@@ -27,6 +28,7 @@ from bot.patches.schemas import (
 from bot.text import code, listing
 
 _HOLD_SCHEMAS = {*NAMED_SCHEMAS, *VALIDATION, "items", "default", "deprecated", "if", "then", "else", "contains"}
+_FIELD_WORDS = ("type", "$ref", "properties", "title")
 _FEWEST_COPIED = 3
 
 
@@ -46,18 +48,19 @@ def check_patch(patch: Patch, core: Standard, below: Standard, overwriting: Seve
     if not patch.value:
         message = "The patch is empty, so it changes nothing. Fill it in, or delete it and take it off the list."
         yield patch.file.finding(PatchInvalid, 1, message, "empty", severity=WARNING)
-    yield from _invalid(patch, base, merged)
+    yield from invalid_keywords(patch, base, merged)
     yield from _copied(patch, core)
     yield from _misplaced(patch, base)
-    yield from _overwritten(patch, core, overwriting)
+    yield from _ineffective(patch, base)
+    yield from check_overwrites(patch, core, below, overwriting)
     yield from _undocumented(patch, base, merged)
 
 
-def _invalid(patch: Patch, base: Schema, merged: Schema) -> Iterator[Finding]:
+def invalid_keywords(patch: Patch, base: Schema, merged: Schema) -> Iterator[Finding]:
     # A patch is Draft 4 whatever the standard has moved to, and only its own part of the result is its fault.
     found = metaschema_violations(merged if is_draft4(base) else merge({}, patch.value), draft4=True)
     inherited = {violation.pointer for violation in metaschema_violations(base, draft4=True)} if found else set()
-    for violation in found:
+    for violation in [*found, *invalid_patterns(patch.value)]:
         if violation.pointer not in inherited:
             # Emptying `required` is the only way for a merge patch to lift it, and validators accept that.
             lifts = violation.pointer[-1:] == ("required",) and violation.value == []
@@ -86,7 +89,7 @@ def _misplaced(patch: Patch, base: Schema) -> Iterator[Finding]:
                 continue
             if meant := closest(key, ("properties", "definitions")):
                 message = f"{code(key)} is no keyword, so validators ignore what is in it. Did you mean {code(meant)}?"
-            elif not value.keys().isdisjoint(("type", "$ref", "properties", "title")):
+            elif any(not mapping(inner).keys().isdisjoint(_FIELD_WORDS) for inner in (value, *value.values())):
                 message = (
                     f"{code(key)} stands outside `properties`, so it is no field and validators ignore it. "
                     f"Move it to {code(dotted((*pointer, 'properties', key)))}."
@@ -98,42 +101,29 @@ def _misplaced(patch: Patch, base: Schema) -> Iterator[Finding]:
             )
 
 
-def _overwritten(patch: Patch, core: Standard, severity: Severity) -> Iterator[Finding]:
-    def finding(pointer: Pointer, message: str, level: Severity = severity) -> Finding:
-        line = patch.document.line(pointer)
-        return patch.file.finding(PatchOverwrites, line, message, dotted(pointer), severity=level)
+def _ineffective(patch: Patch, base: Schema) -> Iterator[Finding]:
+    """Fields that are meant for one of the standard's objects, and never reach it."""
+    known = {name.casefold(): name for name in mapping(base.get("definitions"))}
+    for pointer, schema in subschemas(patch.value):
+        message, ref = "", mapping(value_at(base, pointer)).get("$ref")
+        if "properties" in schema and ref and "$ref" not in schema and is_draft4(base):
+            message = (
+                f"{code(field_name(pointer))} is a `$ref`, so what stands beside it is ignored. Patch {code(ref)}."
+            )
+        elif len(pointer) == 2 and pointer[0] == "definitions" and "type" not in schema:
+            if (meant := known.get(str(pointer[1]).casefold(), pointer[1])) != pointer[1]:
+                message = f"There is no definition {code(pointer[1])} to add to. Did you mean {code(meant)}?"
+        if message:
+            yield patch.file.finding(PatchInvalid, patch.document.line(pointer), message, f"reach {dotted(pointer)}")
 
-    schema = core.schemas[patch.target]
-    for name in mapping(patch.value.get("definitions")).keys() & mapping(schema.get("$defs")).keys():
-        message = (
-            f"{core.title} defines {code(name)} under `$defs`, so this makes a second one instead of extending it."
-        )
-        yield finding(("definitions", name), message)
-    for pointer, new in subschemas(patch.value):
-        old, name = value_at(schema, pointer), code(field_name(pointer)) if pointer else "the top level"
-        if not isinstance(old, dict) or any(isinstance(part, int) for part in pointer):
-            continue
-        for keyword, value in new.items():
-            at, before = (*pointer, keyword), old.get(keyword, MISSING)
-            if keyword in NAMED_SCHEMAS or keyword == "items":
-                deleted = [at] if value is None and keyword in old else []
-                if keyword != "items":
-                    deleted += [(*at, key) for key in mapping(before) if mapping(value).get(key, MISSING) is None]
-                for gone in deleted:
-                    what = code(dotted(gone) if gone == at else field_name(gone))
-                    yield finding(gone, f"The patch deletes {what} from {core.title}, so it is no longer validated.")
-            elif (value is None and before is MISSING) or comparable(keyword, value) == comparable(keyword, before):
-                continue
-            elif keyword in VALIDATION or (keyword in ("codelist", "openCodelist") and before is not MISSING):
-                was = "none" if before is MISSING else describe(before)
-                message = (
-                    f"The patch changes {code(keyword)} of {name} in {core.title} from {was} to {describe(value)}, "
-                    "so the standard and the extension disagree on which data is valid."
-                )
-                yield finding(at, message)
-            elif keyword in WORDING and before is not MISSING:
-                message = f"The patch rewords the {keyword} of {name} in {core.title}."
-                yield finding(at, message, WARNING if severity is ERROR else NOTICE)
+
+def invalid_patterns(schema: Any) -> Iterator[Violation]:
+    """The metaschema does not look inside regular expressions."""
+    for pointer, inner in subschemas(schema):
+        named = [(("patternProperties", key), key) for key in mapping(inner.get("patternProperties"))]
+        for at, pattern in [(("pattern",), inner.get("pattern")), *named]:
+            if isinstance(pattern, str) and not is_regular_expression(pattern):
+                yield Violation((*pointer, *at), "pattern", f"{code(pattern)} is not a valid regular expression.")
 
 
 def new_fields(patch: Patch, base: Schema) -> Iterator[Pointer]:

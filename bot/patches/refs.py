@@ -11,7 +11,16 @@ from bot.core.reading import unverified
 from bot.files.document import Pointer, mapping, sequence
 from bot.patches.model import Patch, Standard, parse_json
 from bot.patches.rules import RefUnresolved
-from bot.patches.schemas import COMBINATORS, MISSING, Schema, fragment_pointer, subschemas, value_at
+from bot.patches.schemas import (
+    COMBINATORS,
+    DEFINITIONS,
+    MISSING,
+    Schema,
+    field_name,
+    fragment_pointer,
+    subschemas,
+    value_at,
+)
 from bot.remote.reply import Reply
 from bot.text import code, codes
 
@@ -55,6 +64,19 @@ def check_refs(patch: Patch, extended: Standard, fetched: Mapping[str, Reply], d
         elif problem:
             line, message = patch.document.line((*pointer, "$ref")), f"The reference {code(ref)} {problem}"
             yield patch.file.finding(RefUnresolved, line, message, str(ref), cause=str(ref))
+
+
+def orphaned_refs(patch: Patch, below: Standard, extended: Standard) -> Iterator[Finding]:
+    """References that were sound until this patch deleted their target."""
+    before, after = below.schemas[patch.target], extended.schemas[patch.target]
+    if not any(None in mapping(patch.value.get(group)).values() for group in DEFINITIONS):
+        return
+    users = {ref: pointer for pointer, ref in references(after) if isinstance(ref, str) and ref.startswith("#/")}
+    for ref, user in users.items():
+        target = fragment_pointer(ref[1:])
+        if value_at(after, target) is MISSING and value_at(before, target) is not MISSING:
+            message = f"The patch deletes {code(ref)}, to which {code(field_name(user))} still refers."
+            yield patch.file.finding(RefUnresolved, patch.document.line(target), message, f"deleted {ref}")
 
 
 def _problem(

@@ -1,6 +1,8 @@
 """Compiles an extended standard into files, and validates data against it."""
 
 import copy
+import json
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 from urllib.parse import urljoin
@@ -12,16 +14,20 @@ from bot.core.registry import Resolution
 from bot.core.validation import TooSlowError, cpu_limit, validator, violations
 from bot.errors import FaultError
 from bot.files.cells import render_record
-from bot.files.document import Document, dotted, mapping, sequence
+from bot.files.document import Document, dotted, mapping
 from bot.files.json_file import write_json
+from bot.patches.codelists import missing_codelists
 from bot.patches.judge import check_files
+from bot.patches.lint import invalid_keywords
 from bot.patches.model import Extension, Standard, is_draft4, parse_json
+from bot.patches.overwrites import misses_defs
 from bot.patches.refs import check_refs, external_urls, references, split_reference
-from bot.patches.schemas import Schema, subschemas
+from bot.patches.schemas import Schema, comparable, merge, subschemas
 from bot.remote.visit import Visit
 from bot.text import code
 
 _SECONDS_PER_MEGABYTE = 30
+_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?")
 
 
 class DataInvalid(Rule):
@@ -40,6 +46,7 @@ async def resolve_extensions(
                 raise FaultError(f"The extension {code(extension.key)} cannot be applied. {finding.message}")
     extended = core.extended(extensions)
     patches = [patch for extension in extensions for patch in extension.patches if patch.target in core.schemas]
+    _require_sound(core, extensions, extended)
     fetched = await visit.get_all(url for patch in patches for url in external_urls(patch, core))
     for reply in fetched.values():
         if not reply.ok:
@@ -63,6 +70,17 @@ async def resolve_extensions(
     return Resolution([extension.key for extension in extensions], files, problems, list(dict.fromkeys(notes)))
 
 
+def _require_sound(core: Standard, extensions: Sequence[Extension], extended: Standard) -> None:
+    """Refuse what would make the result accept data that it should not."""
+    for number, extension in enumerate(extensions):
+        below = core.extended(extensions[:number])
+        for patch in (patch for patch in extension.patches if patch.target in core.schemas):
+            base = below.schemas[patch.target]
+            findings = [*invalid_keywords(patch, base, merge(base, patch.value)), *misses_defs(patch, core, ERROR)]
+            for finding in [*findings, *missing_codelists(patch, extended, closed_only=True)][:1]:
+                raise FaultError(f"The extension {code(extension.key)} cannot be applied. {finding.message}")
+
+
 def _compiled(schema: Schema, standard: Standard, absolute: dict[str, str]) -> Schema:
     """Closed codelists become `enum`s, and references to the published standard point at the files beside this one."""
     compiled = copy.deepcopy({key: value for key, value in schema.items() if key not in ("id", "$id")})
@@ -71,11 +89,18 @@ def _compiled(schema: Schema, standard: Standard, absolute: dict[str, str]) -> S
             address, hash, fragment = ref.partition("#")
             name = standard.schema_named_by(address)
             inner["$ref"] = name + hash + fragment if name else absolute.get(ref, ref)
+        for bound, exclusive in (("minimum", "exclusiveMinimum"), ("maximum", "exclusiveMaximum")):
+            # A patch is Draft 4, where these are flags. In later drafts they are the bounds themselves.
+            if not is_draft4(schema) and isinstance(inner.get(exclusive), bool) and inner.pop(exclusive):
+                inner[exclusive] = inner.pop(bound)
         closed = inner.get("openCodelist") is False and isinstance(inner.get("codelist"), str)
         if closed and (listed := standard.codes(inner["codelist"])):
             holder = inner["items"] if isinstance(inner.get("items"), dict) else inner
-            nullable = holder.get("type") == "null" or "null" in sequence(holder.get("type"))
-            holder["enum"] = [*listed, None] if nullable else listed
+            types = comparable("type", holder.get("type", "string"))
+            numbers = [json.loads(value) for value in listed if _NUMBER.fullmatch(value)] * bool(
+                {"integer", "number"} & {*types}
+            )
+            holder["enum"] = [*listed * ("string" in types or not numbers), *numbers, *[None] * ("null" in types)]
     return compiled
 
 

@@ -10,6 +10,7 @@ GITHUB, GITLAB, BITBUCKET = "github.com", "gitlab.com", "bitbucket.org"
 
 Kind = Literal["repository", "raw", "archive", "tarball", "page", "release", "other"]
 
+_FILE_NAME = re.compile(r"(?:^|/)(?:(?:schemas?|codelists|docs)/)?(?:[^/]+\.(?:json|md|csv|html?|go|mod|ts)|LICENSE)$")
 _NAME = r"(?!\.+(?:/|$))[\w.-]+?"
 _PAIR = rf"(?P<project>{_NAME}/{_NAME})(?:\.git)?"
 _GROUPS = rf"(?P<project>{_NAME}(?:/(?!-/){_NAME})+?)(?:\.git)?"
@@ -23,8 +24,8 @@ _FORMS: tuple[tuple[str, Kind, str], ...] = (
     (GITHUB, "tarball", rf"github\.com/{_PAIR}/archive/(?P<tail>.*?)(?:\.tar\.gz)?"),
     (GITHUB, "tarball", rf"(?:api\.github\.com/repos|github\.com)/{_PAIR}/tarball{_TAIL}"),
     (GITHUB, "page", rf"github\.com/{_PAIR}/(?:tree|blob){_TAIL}"),
-    (GITHUB, "release", rf"github\.com/{_PAIR}/releases/tag{_TAIL}"),
-    (GITHUB, "repository", rf"github\.com/{_PAIR}(?:/(?:releases(?:/latest)?|tags))?/?"),
+    (GITHUB, "release", rf"github\.com/{_PAIR}/releases/(?:latest/?|tag{_TAIL})"),
+    (GITHUB, "repository", rf"github\.com/{_PAIR}(?:/(?:releases|tags))?/?"),
     (GITHUB, "other", rf"github\.com/{_PAIR}/.*"),
     (GITLAB, "archive", rf"gitlab\.com/{_GROUPS}/-/archive/(?P<tail>.+)/[^/]*\.zip"),
     (GITLAB, "tarball", rf"gitlab\.com/{_GROUPS}/-/archive/(?P<tail>.+)/[^/]*"),
@@ -109,6 +110,15 @@ def parse_link(url: str) -> Link | None:
             short = tail.removeprefix("refs/heads/").removeprefix("refs/tags/")
             return Link(Repository(host, match["project"]), kind, short, tail.startswith("refs/heads/"))
     return None
+
+
+def without_file(path: str) -> str:
+    """The extension's folder, from the path of one of its files."""
+    return _FILE_NAME.sub("", path).rstrip("/")
+
+
+def is_commit(ref: str) -> bool:
+    return bool(re.fullmatch(r"[0-9a-f]{7,40}", ref))
 
 
 def view_url(url: str, line: int | None) -> str:

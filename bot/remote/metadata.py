@@ -10,7 +10,7 @@ from urllib.parse import quote
 from bot import limits
 from bot.environment import GITHUB_API
 from bot.files.document import mapping, sequence, string, strings
-from bot.remote.forges import BITBUCKET, GITHUB, GITLAB, Repository, parse_link
+from bot.remote.forges import BITBUCKET, GITHUB, GITLAB, Repository, is_commit, parse_link
 from bot.remote.reply import Reply
 from bot.remote.visit import GITLAB_API, Visit
 
@@ -161,7 +161,7 @@ async def has_branch(visit: Visit, repository: Repository, branch: str) -> bool:
 
 async def is_gone(visit: Visit, info: RepositoryInfo, ref: str) -> bool:
     """Is there neither a branch nor a tag of this name any more?"""
-    if ref in (info.default_branch, "HEAD") or re.fullmatch(r"[0-9a-f]{7,40}", ref):
+    if ref in (info.default_branch, "HEAD") or is_commit(ref):
         return False
     if await has_branch(visit, info.repository, ref):
         return False

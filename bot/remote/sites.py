@@ -9,13 +9,10 @@ from urllib.parse import urlsplit, urlunsplit
 from bot.errors import FaultError, UnverifiedError
 from bot.remote import metadata
 from bot.remote.addresses import malformation
-from bot.remote.forges import Link, Repository, parse_link
+from bot.remote.forges import Link, Repository, is_commit, parse_link, without_file
 from bot.remote.metadata import LookupFailed, Release
 from bot.remote.visit import Visit
 from bot.text import code, codes
-
-_FILE_NAME = re.compile(r"(?:^|/)(?:(?:schemas?|codelists|docs)/)?(?:[^/]+\.(?:json|md|csv|html?|go|mod|ts)|LICENSE)$")
-_COMMIT = re.compile(r"[0-9a-f]{40}")
 
 
 class NoSuchVersionError(FaultError):
@@ -35,10 +32,6 @@ class Site:
 
 def today() -> str:
     return datetime.now(UTC).date().isoformat()
-
-
-def without_file(path: str) -> str:
-    return _FILE_NAME.sub("", path).rstrip("/")
 
 
 async def locate(visit: Visit, url: str, version: str = "") -> Site:
@@ -67,6 +60,9 @@ async def locate(visit: Visit, url: str, version: str = "") -> Site:
 async def _locate_on_forge(visit: Visit, link: Link, version: str) -> Site:
     info = await metadata.repository_info(visit, link.repository)
     repository, tail = info.repository, without_file(link.tail)
+    if link.kind == "release" and not tail:
+        stable = [release for release in await metadata.releases(visit, repository) if not release.prerelease]
+        tail = max(stable, key=lambda release: release.date).tag if stable else ""
     if tail.partition("/")[0] in ("", "HEAD"):
         tail = info.default_branch + tail.removeprefix("HEAD")
     ref, date = await _resolve_ref(visit, repository, info.default_branch, tail)
@@ -83,7 +79,7 @@ async def _resolve_ref(visit: Visit, repository: Repository, default: str, tail:
     prefixes = ["/".join(parts[:count]) for count in range(1, min(len(parts), 3) + 1)]
     if default in prefixes or default == tail:
         return default, ""
-    if _COMMIT.fullmatch(parts[0]):
+    if is_commit(parts[0]):
         return parts[0], today()
     dates = await _tag_dates(visit, repository)
     for prefix in prefixes:
@@ -99,7 +95,7 @@ async def _resolve_version(visit: Visit, repository: Repository, version: str) -
     for tag in (version, f"v{version}", version.removeprefix("v")):
         if tag in dates:
             return tag, dates[tag]
-    if _COMMIT.fullmatch(version):
+    if is_commit(version):
         return version, today()
     if await metadata.has_branch(visit, repository, version):
         return version, ""

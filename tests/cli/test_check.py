@@ -18,6 +18,10 @@ def test_the_examples_pass(here, name):
     assert (ran.status, ran.data["format"], ran.findings) == (0, name, [])
 
 
+def test_a_file_stands_for_its_registry(here):
+    assert here.offline({}, EXAMPLES / "360giving/extensions/volunteers.json").data["format"] == "360giving"
+
+
 def test_json_has_the_public_shape(here):
     data = here.offline(MISORDERED).data
     assert (data["version"], data["format"], data["outcome"]) == (1, "ocds", "fail")
@@ -96,6 +100,7 @@ def test_a_registry_at_a_url(here, web):
     ("arguments", "says"),
     [
         (["check", "nowhere"], "does not exist"),
+        (["check", "empty/x.txt"], "none of the files"),
         (["check", "empty"], "no registry"),
         (["check", "https://nothing.example.org/"], "no registry"),
         (["check", "ftp://example.org/"], "not an http"),

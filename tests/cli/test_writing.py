@@ -44,6 +44,7 @@ TAGGED = ocds_row(
         ([ocds_base("m", "HEAD") + "extension.json"], ocds_row("m", "trunk")),
         ([f"{REPO}/tree/feature/x"], ocds_row("m", "feature/x")),
         ([f"{REPO}/releases/tag/v1.0"], TAGGED),
+        ([f"{REPO}/releases/latest"], TAGGED),
         ([REPO, "--version", "1.0"], TAGGED),
         (
             ["https://gitlab.com/g/s/ocds-m-extension"],
@@ -118,6 +119,9 @@ def test_a_360giving_entry_needs_a_contact_and_a_safe_id_and_can_move_to_a_relea
     released = publish_grants(web, "age", ref="v1.0", released="2026-01-01")
     here.run("add", url, "--version", "v1.0")
     assert json.loads(here.read("extensions/age.json")) == released
+    released = publish_grants(web, "age", codelists={"x.csv": "Code\na\n"}, ref="v2.0", released="2026-02-01")
+    here.run("add", url, "--version", "v2.0", "--compatibility", "1.3,1.4")
+    assert json.loads(here.read("extensions/age.json")) == released | {"compatibility": ["1.3", "1.4"]}
 
 
 def test_fix_diff_only_shows_and_fix_keeps_the_files_mode(here):
@@ -177,6 +181,26 @@ def test_inspect_places_findings_in_the_extensions_own_files(here, web):
             ("patch-invalid", "release-schema.json"),
         ]
         assert findings[1]["line"] == 8
+
+
+def test_inspect_does_not_take_a_namesake_for_the_registered_extension(here, web):
+    publish_ocds(web, "a")
+    url = web.publish(
+        "other/ocds_a_extension", ocds_extension("a", {"release-schema.json": tender_patch(aNote=field("number"))})
+    )
+    assert here.write(ocds_registry("a")).run("inspect", url, "--output", "json").rules == ["error extension-conflict"]
+
+
+def test_resolve_keeps_draft_4_meanings_on_a_newer_draft_and_numeric_codes(here, web):
+    publish_grants_standard(web, "1.4", modern=True)
+    fields = {
+        "share": field("number", minimum=0, exclusiveMinimum=True),
+        "band": field("integer", codelist="band.csv", openCodelist=False),
+    }
+    here.write(grants_registry(publish_grants(web, "age", {"properties": fields}, {"band.csv": "Code\n1\n"})))
+    for share, status in ((0.5, 0), (0, 1)):
+        here.write({"data.json": {"grants": [{"id": "1", "share": share, "band": 1}]}})
+        assert here.run("resolve", "age", "--data", "data.json").status == status
 
 
 def test_inspect_compares_with_a_registry_in_each_format(here, web):
@@ -259,6 +283,8 @@ def test_resolve_compiles_360giving_and_keeps_the_standards_draft(here, web, reg
         ("age", {}, Response(403), 1, "cannot be fetched"),
         ("age", {}, Response(502), 3, "Try again later"),
         ("age", {}, "<html>", 1, "web page"),
+        ("age", {}, {"properties": {"x": field("strng")}}, 1, "cannot be applied"),
+        ("age", {}, {"properties": {"x": field(codelist="x.csv", openCodelist=False)}}, 1, "`x.csv`, which does not"),
         ("age", {"dependsOn": ["age"]}, None, 1, "cycle"),
         ("age", {"codelists": [grants_base("age") + "codelists/currency.csv"]}, None, 1, "would replace"),
         ("age", {"codelists": [grants_base("age") + "codelists/x%2F%2E.%5C..%5Cy.csv"]}, None, 1, "no plain file name"),

@@ -119,8 +119,7 @@ def test_k6_build_gives_the_documented_example(here, corpus, web):
         facts["pushed_at"] = datetime.fromtimestamp(repo.get("timestamp", 5), UTC).isoformat()
         for tag in sorted(record["versions"]):
             web.publish(f"{repo['owner']}/{repo['name']}", {}, tag, host=host, released="2026-01-01", **facts)
-    here.write({"registry.yaml": (corpus / "k6/docs/example.yaml").read_bytes()})
-    assert here.run("build", "--out", "out").status == 0
+    assert here.run("build", corpus / "k6/docs/example.yaml", "--out", "out").status == 0
     built = [
         {k: v for k, v in record.items() if k != "compliance"} for record in json.loads(here.read("out/registry.json"))
     ]

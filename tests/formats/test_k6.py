@@ -18,6 +18,8 @@ API = "api.github.com/repos/example/xk6-a"
         (k6_entry("a", (), "  constraints: newest\n"), "error constraint-invalid", 5, "not a constraint"),
         (k6_entry("a", more='  constraints: ">1"\n'), "error constraint-invalid", 7, "matches none"),
         (k6_entry("a", ["1.0.0"]), "error field-invalid", 6, "Did you mean `v1.0.0`?"),
+        (k6_entry("a", ["v1.0.0-01"]), "error field-invalid", 6, "semantic version"),
+        (k6_entry("a", module=f"https://{MODULE}/tree/main"), "error module-invalid", 1, f"Use `{MODULE}`"),
         (k6_entry("a", ["v1.0.0", "v1.0.0"]), "error field-invalid", 5, "repeat"),
         (k6_entry("a", ["v1.0.0", "v2.1.0"]), "error module-invalid", 7, f"`{MODULE}/v2`"),
         (k6_entry("a", module=f"{MODULE}/v2"), "error module-invalid", 6, f"`{MODULE}`"),
@@ -57,6 +59,12 @@ def test_a_faulty_source(here, text, expected, line, says):
     assert (ran.rules, ran.finding["line"]) == ([expected], line) and says in ran.finding["message"]
 
 
+@pytest.mark.parametrize("module", [f">-\n    https://{MODULE}", f"&m https://{MODULE}", f"{MODULE}@v2.0.0"])
+def test_fix_leaves_a_module_path_that_it_could_damage(here, module):
+    here.write({"registry.yaml": (text := k6_entry("a", module=module))})
+    assert (here.run("fix").status, here.read("registry.yaml")) == (1, text)
+
+
 def test_duplicates_count_per_file_and_kind(here):
     entry = k6_entry("a", ["v2.0.0+incompatible"], "  outputs: [a]\n  subcommands: [a]\n  cgo: true\n")
     assert here.offline({"registry.yaml": entry, "registry-v2.yaml": entry}).findings == []
@@ -66,6 +74,8 @@ def test_duplicates_count_per_file_and_kind(here):
     ("published", "entry", "expected", "says"),
     [
         ({}, k6_entry("a", ["v1.0.0", "v1.1.0"]), "error version-untagged", "`v1.1.0` is no tag"),
+        ({"versions": ["v2.0.0"]}, k6_entry("a", ()), "error module-invalid", "`v2.0.0`"),
+        ({"versions": ["v1.0.0", "v2.0.0"]}, k6_entry("a", ()), "warning module-invalid", "`v2.0.0`"),
         ({"topics": ["k6"]}, "a", "error topic-missing", "It has `k6`"),
         ({"license": None}, "a", "error license-unaccepted", "no licence"),
         ({"license": "MPL-2.0"}, "a", "error license-unaccepted", "`MPL-2.0`"),

@@ -88,6 +88,10 @@ def test_sound_extensions(here, web, files):
         (patch(x=field(required=True)), {}, "error patch-invalid", "required"),
         ({PATCH: {"definitions": {"Tender": {"x": field()}}}}, {}, "error patch-invalid", "outside `properties`"),
         ({PATCH: {"propertes": {"x": field()}}}, {}, "error patch-invalid", "Did you mean `properties`?"),
+        (patch(x=field(pattern="([")), {}, "error patch-invalid", "regular expression"),
+        ({PATCH: {"tender": {"x": field()}}}, {}, "error patch-invalid", "outside `properties`"),
+        ({PATCH: {"properties": {"tender": {"properties": {"x": field()}}}}}, {}, "error patch-invalid", "is a `$ref`"),
+        ({PATCH: {"definitions": {"tender": {"properties": {}}}}}, {}, "error patch-invalid", "Did you mean `Tender`?"),
         (patch(id={"type": "number"}), {}, "warning patch-overwrites", "`type` of `Tender.id`"),
         (patch(id={"maxLength": 3}), {}, "warning patch-overwrites", "`maxLength`"),
         (patch(id=None), {}, "warning patch-overwrites", "deletes `Tender.id`"),
@@ -205,6 +209,18 @@ def test_an_extension_may_differ_from_its_own_versions_and_refine_its_dependency
     publish_ocds(web, "a", patch(x=field("number")), "v1.0", "2026-01-01")
     publish_ocds(web, "b", patch(x=field(minLength=1)), dependencies=needs("a"))
     assert here.check(ocds_registry("a", ocds_row("a", "v1.0", "2026-01-01"), "b")).findings == []
+
+
+def test_a_patch_may_neither_retype_a_dependencys_field_nor_orphan_a_reference(here, web):
+    publish_ocds(web, "a")
+    publish_ocds(web, "b", patch(aNote={"type": "number"}), dependencies=needs("a"))
+    assert "which a dependency defines" in here.check(ocds_registry("a", "b")).finding["message"]
+    publish_ocds(web, "b", {PATCH: {"definitions": {"Value": None}}})
+    assert here.check().rules == ["error ref-unresolved", "warning patch-overwrites"]
+
+
+def test_only_says_what_it_could_not_look_into(here):
+    assert "`a@main`" in here.check(ocds_registry("a"), "--only", "patch-invalid").data["notes"][0]
 
 
 def test_a_neighbours_silent_host_is_mentioned_but_holds_nothing_up(here, web):

@@ -21,6 +21,7 @@ CONFIG = ".github/registry-bot.yml"
         ocds_row("a", base=ocds_base("a", "refs/heads/main"), download=ocds_zip("a", "refs/heads/main")),
         ocds_row("a", base=f"{BASE}sub/folder/"),
         ocds_row("a", "feature/x"),
+        ocds_row("a", "v1.0", "2026-01-01", ocds_base("a", "f" * 40)),
         ocds_row("a", "1.0", "2026-01-01", ocds_base("a", "v1.0"), ocds_zip("a", "v1.0")),
         ocds_row("a", "1.0", "2026-01-01", ocds_base("a", "f" * 40), ocds_zip("a", "f" * 40)),
         ocds_row("a", download=f"{GITHUB}/releases/download/x/a.zip"),
@@ -42,6 +43,8 @@ def test_sound_rows(here, row):
         (BASE.removesuffix("main/") + "extension.json", ZIP, "url-form"),
         (BASE.replace("/main", "//main"), ZIP, "url-form"),
         (BASE + "/", ZIP, "url-form"),
+        (BASE + "release-schema.json", ZIP, "url-form"),
+        (f"{GITHUB}/blob/main/README.md", ZIP, "url-form"),
         (BASE.rstrip("/"), ZIP, "url-form"),
         (GITHUB, ZIP, "url-form"),
         (f"{GITHUB}/blob/main/extension.json?plain=1", ZIP, "url-form"),
@@ -108,6 +111,24 @@ def test_a_faulty_version(here, rows, expected, says):
 def test_a_faulty_extension(here, extensions, expected, says):
     ran = here.offline(ocds_registry("a", extensions=extensions))
     assert ran.rules == [expected] and says in ran.finding["message"]
+
+
+@pytest.mark.parametrize(
+    ("row", "fixed"),
+    [
+        (ocds_row("a", "feature/x", download=f"{GITHUB}/tree/feature/x"), ocds_row("a", "feature/x")),
+        (ocds_row("a", download=f"{GITHUB}/blob/main/dist/a.zip"), ocds_row("a", download=f"{BASE}dist/a.zip")),
+        (ocds_row("a", base=ocds_base("a", "feature/x")), ocds_row("a", base=ocds_base("a", "feature/x"))),
+    ],
+)
+def test_fix_never_guesses_where_a_ref_ends(here, row, fixed):
+    here.write(ocds_registry(row)).run("fix")
+    assert here.read("extension_versions.csv").splitlines()[1] == fixed
+
+
+def test_build_refuses_tables_that_would_lose_an_entry(here):
+    ran = here.write(ocds_registry("Lots", extensions=["lots,,"])).run("build", "--out", "out")
+    assert (ran.status, (here.path / "out").exists()) == (1, False) and "not an Id" in ran.err
 
 
 def test_digits_in_an_id(here):

@@ -142,10 +142,12 @@ def test_a_patch_for_definitions_does_not_reach_a_standard_with_defs(here, web):
     assert "under `$defs`" in here.check(grants_registry(entry)).finding["message"]
 
 
-def test_two_extensions_conflict_unless_one_depends_on_the_other(here, web):
+def test_two_extensions_conflict_unless_one_refines_its_dependency(here, web):
     age, other = publish_grants(web, "age"), publish_grants(web, "other", {"properties": {"age": field("number")}})
     assert here.check(grants_registry(age, other)).rules == ["error extension-conflict"] * 2
-    assert here.check(grants_registry(age, other | {"dependsOn": ["age"]})).findings == []
+    assert here.check(grants_registry(age, other | {"dependsOn": ["age"]})).rules == ["error patch-overwrites"]
+    refining = publish_grants(web, "other", {"properties": {"age": {"minLength": 1}}})
+    assert here.check(grants_registry(age, refining | {"dependsOn": ["age"]})).findings == []
 
 
 def test_against_the_base(here):

@@ -41,7 +41,7 @@ async def discover(visit: Visit, target: str | Path, version: str = "") -> Disco
     if isinstance(target, Path):
         site = Site(visit.mount(target), target.resolve().name)
     elif parse_link(url := _as_url(target)):
-        site = await locate(visit, url, version)
+        site = await locate(visit, url, version or (target.partition("@")[2] if url != target else ""))
     else:
         raise NotAnExtensionError(f"{code(target)} is no repository on GitHub or GitLab.")
     reply = await visit.get(site.base_url + "go.mod")

@@ -15,7 +15,7 @@ from bot.remote.visit import Visit
 
 @dataclass
 class Facts:
-    """`go_mod_reply` and `paths` are of `ref`: the newest version that exists, else the default branch."""
+    """`ref` is the newest version of this module that exists, else the default branch."""
 
     item: Item
     info: RepositoryInfo
@@ -56,6 +56,8 @@ async def fetch_facts(
             return Facts(item, await metadata.repository_info(visit, repository))
         info, releases = await asyncio.gather(metadata.repository_info(visit, repository), published(visit, repository))
         facts = Facts(item, info, {r.tag: r for r in releases}, [r.tag for r in releases if is_semver(r.tag)])
+        if is_k6(item.module):  # Each of its major versions has a source of its own.
+            facts.released = [tag for tag in facts.released if fits_module(tag, item.module)]
         if repository.host == GITLAB and not facts.tags.keys() >= set(item.versions):
             facts.tags = {tag.tag: tag for tag in await metadata.tags(visit, repository)} | facts.tags
     except LookupFailed as failure:
@@ -78,6 +80,8 @@ async def _go_mod(visit: Visit, facts: Facts) -> None:
 
 async def _paths(visit: Visit, facts: Facts) -> None:
     try:
-        facts.paths = await metadata.file_paths(visit, facts.info.repository, facts.ref)
+        facts.paths = await metadata.file_paths(
+            visit, facts.info.repository, next(filter(facts.tags.__contains__, facts.versions), facts.ref)
+        )
     except LookupFailed as failure:
         facts.paths = failure.reply

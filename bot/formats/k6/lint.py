@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bot.core.finding import ERROR, Finding
+from bot.core.finding import ERROR, WARNING, Finding
 from bot.core.reading import RemoteFile, unverified
 from bot.core.repositories import repository_findings
 from bot.core.rules import BaseUrlUnreachable, MissingVersion
 from bot.core.versions import newest_first
 from bot.files.edits import Fix
-from bot.formats.k6.facts import Facts
+from bot.formats.k6.facts import Facts, fits_module
 from bot.formats.k6.layout import Options
 from bot.formats.k6.modules import is_k6, path_problem
 from bot.formats.k6.rules import LicenseUnaccepted, ModuleInvalid, TopicMissing, VersionUntagged
@@ -64,6 +64,13 @@ def _versions(facts: Facts) -> Iterator[Finding]:
         hint = f" The newest tag is {codes(newest)}." if newest else ""
         message = f"{code(tag)} is no tag of {code(facts.info.repository.project)}, so it cannot be built.{hint}"
         yield VersionUntagged.at(item.place_of("versions", tag), f"{message} Release it first.", tag)
+    if not item.lists_versions and (foreign := [tag for tag in facts.versions if not fits_module(tag, item.module)]):
+        message = (
+            f"The registry would publish {codes(foreign, most=3)}, which Go cannot fetch as {code(item.module)}: "
+            "from v2 on, the major version is part of the module path. Correct the path, or add `constraints`."
+        )
+        severity = ERROR if foreign == facts.versions else WARNING
+        yield ModuleInvalid.at(item.place("module"), message, "major versions", severity=severity)
     if item.lists_versions or facts.versions:
         return
     if not facts.released:

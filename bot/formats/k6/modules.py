@@ -39,7 +39,7 @@ def tidied(module: str) -> str:
     """The path that a pasted URL or `go get` argument stands for."""
     path = re.sub(r"^(?:https?://(?:www\.)?|git@)|(?:\.git)?/*(?:@.*)?$", "", module.strip()[:500]).replace(":", "/", 1)
     host, slash, rest = re.sub("/+", "/", path).partition("/")
-    return re.sub(r"/v[01]$", "", host.lower() + slash + rest)
+    return re.sub(r"/v[01]$|(?:/-)?/(?:tree|blob|releases)/.*", "", host.lower() + slash + rest)
 
 
 def path_problem(module: str) -> str:

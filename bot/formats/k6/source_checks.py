@@ -10,11 +10,11 @@ from bot.core.registry import Claim, IsNew
 from bot.core.rules import EntryRemoved, FieldInvalid, FileSyntax, NeedsApproval
 from bot.core.validation import Violation, packaged_validator, violations
 from bot.core.versions import Constraint, parse_version
-from bot.files.document import Document, string, strings
+from bot.files.document import Document, sequence, string, strings
 from bot.formats.k6.layout import FEATURES
 from bot.formats.k6.modules import for_major, is_k6, major_of, path_problem, without_major
 from bot.formats.k6.rules import ConstraintInvalid, ModuleInvalid
-from bot.formats.k6.source import Item
+from bot.formats.k6.source import Item, is_semver
 from bot.text import code, codes
 
 
@@ -44,6 +44,10 @@ def _fields(item: Item) -> Iterator[Finding]:
         hint = f" Did you mean {code(better)}?" if better and not violation.better else ""
         fix = violation._replace(better=better).fix(item.document, (item.index,))
         yield FieldInvalid.at(item.place(*violation.pointer), violation.message + hint, violation.subject, fix=fix)
+    faulted = {violation.pointer for violation in found}
+    for index, tag in enumerate(sequence(item.value.get("versions"))):
+        if ("versions", index) not in faulted and not is_semver(tag):
+            yield FieldInvalid.at(item.place("versions", index), f"{code(tag)} is not a valid semantic version.", tag)
     is_misspelt = any(violation.better in FEATURES for violation in found)
     if item.value and not is_misspelt and not any(item.value.get(key) for key in FEATURES):
         message = "The entry has no `imports`, `outputs` or `subcommands`, so k6 can never select it. Add one."
@@ -71,7 +75,7 @@ def _module(item: Item) -> Iterator[Finding]:
     if written and (problem := path_problem(written)):
         is_mendable = not path_problem(item.module)
         message = f"The module path {code(written)} {problem}." + (f" Use {code(item.module)}." if is_mendable else "")
-        fix = item.replace(item.module, "module", safe=True) if is_mendable else None
+        fix = item.replace(item.module, "module", safe="@" not in written.removeprefix("git@")) if is_mendable else None
         yield ModuleInvalid.at(item.place("module"), message, written, fix=fix)
     for tag in item.versions if written else ():
         version = parse_version(tag)

@@ -7,7 +7,7 @@ from typing import Any
 from bot.core.finding import Finding, Place
 from bot.core.registry import Built
 from bot.files.document import mapping, sequence, string
-from bot.files.edits import Edit, Fix
+from bot.files.edits import Fix
 from bot.files.json_file import read_json, write_json
 from bot.files.tree import Files
 from bot.formats.ocds.contents import fetch_entry_points, in_english
@@ -96,7 +96,6 @@ def stale_findings(files: Files, stale: Iterable[str], fresh: bytes) -> list[Fin
     line = next((number for number, (a, b) in enumerate(zip(old, new, strict=False), 1) if a != b), 1)
     message = (
         f"The file is out of date for {codes(stale)}, and the standard's documentation reads it. "
-        "Run `registry-bot build --out build` and commit the result."
+        "Run `registry-bot build --out build` and commit the result; on a pull request, `/registry fix` does that."
     )
-    fix = Fix((Edit(0, len(source.text), fresh.decode()),), to_utf8=True)
-    return [BuildStale.at(Place(source.path, line), message, fix=fix)]
+    return [BuildStale.at(Place(source.path, line), message, fix=Fix(safe=False, derived=True))]

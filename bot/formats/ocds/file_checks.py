@@ -10,7 +10,7 @@ from bot.files.archive import digest
 from bot.formats.ocds.contents import Contents, is_one_ref, is_patch_or_codelist
 from bot.formats.ocds.layout import METADATA, README
 from bot.formats.ocds.rules import ArchiveMismatch, DownloadUrlUnreachable, FileUnlisted
-from bot.remote.forges import parse_link
+from bot.remote.forges import is_commit, parse_link
 from bot.remote.reply import archive_listing
 from bot.text import code, codes
 
@@ -69,7 +69,8 @@ def check_archive(contents: Contents) -> Iterator[Finding]:
         return
     raw, archive = parse_link(contents.base_url), parse_link(download.url)
     if raw and archive and archive.kind == "archive" and not raw.is_on(archive.ref):
-        return  # Different refs hold different files, and `url-ref-mismatch` says so.
+        if is_commit(raw.ref) == is_commit(archive.ref):
+            return  # Different refs hold different files, and `url-ref-mismatch` says so.
     names = [name for name, reply in contents.files.items() if reply.ok or reply.absent]
     served = {name: digest(contents.files[name].body) for name in names if contents.files[name].ok}
     counted = {METADATA, README, *contents.listed, *(patch.target for patch in contents.extension.patches)}

@@ -8,6 +8,8 @@ from bot.formats.ocds.examine import Examiner, Target
 from bot.formats.ocds.layout import METADATA
 from bot.formats.ocds.propose import derive_id, download_url, find_extension, siblings
 from bot.formats.ocds.tables import Tables
+from bot.remote.forges import parse_link
+from bot.remote.sites import Site
 from bot.text import code
 
 
@@ -16,12 +18,16 @@ async def inspect(tables: Tables, target: str | Path, survey: Survey) -> Examina
         folder = target.parent if target.name == METADATA else target
         if not (folder / METADATA).is_file():
             raise NotAnExtensionError(f"{code(folder)} has no {code(METADATA)}.")
-        id, known = derive_id(folder.name), tuple(f"codelists/{file.name}" for file in folder.glob("codelists/*.csv"))
-        # A clone is the registered extension of its repository's name, not a rival of it.
-        id = next((version.id for version in tables.versions if f"/{folder.name}/" in version.base_url), id)
-        version = Target(Place(METADATA, 1, id), id, survey.visit.mount(folder), known=known)
+        known = tuple(f"codelists/{file.name}" for file in folder.glob("codelists/*.csv"))
+        links = ((version, parse_link(version.base_url)) for version in tables.versions)
+        own = [version for version, link in links if link and link.repository.name == folder.name]
+        site, download = Site(survey.visit.mount(folder), folder.name), ""
     else:
-        site = await find_extension(survey.visit, target)
-        id = next((sibling.id for sibling in siblings(tables, site, target)), derive_id(site.name))
-        version = Target(Place(METADATA, 1, id), id, site.base_url, download_url(site), bool(site.date))
+        site, known = await find_extension(survey.visit, target), ()
+        own, download = siblings(tables, site, target), download_url(site)
+    # Only its own registered versions are no rivals. One that merely derives the same Id is.
+    id = own[0].id if own else ""
+    version = Target(
+        Place(METADATA, 1, id or derive_id(site.name)), id, site.base_url, download, bool(site.date), known
+    )
     return await Examiner(tables, survey).targets([version])

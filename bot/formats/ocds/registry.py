@@ -16,7 +16,7 @@ from bot.core.registry import (
     ResolveRequest,
     Survey,
 )
-from bot.core.rules import DependencyMissing
+from bot.core.rules import DependencyMissing, DuplicateEntry, FieldInvalid, FileSyntax, MissingVersion, UnknownId
 from bot.files.tree import Files
 from bot.formats.ocds.layout import BUILD, Options
 from bot.formats.ocds.rules import BuildStale
@@ -82,6 +82,7 @@ class OcdsRegistry(Registry):
     async def build(self, survey: Survey) -> Built:
         from bot.formats.ocds.build import build
 
+        self.require_no_errors(FileSyntax, FieldInvalid, DuplicateEntry, UnknownId, MissingVersion)
         return await build(self.tables, self.files, survey.visit)
 
     async def resolve(self, request: ResolveRequest, survey: Survey) -> Resolution:

@@ -9,14 +9,13 @@ from bot.core.finding import ERROR, NOTICE, WARNING, Rule, Severity
 from bot.core.rules import UrlForm
 from bot.formats.ocds.layout import METADATA
 from bot.formats.ocds.rules import UrlRefMismatch
-from bot.remote.forges import Link, parse_link
+from bot.remote.forges import Link, is_commit, parse_link, without_file
 from bot.text import code, codes, listing
 
 BASE, DOWNLOAD = "Base URL", "Download URL"
 
 _USUAL_BRANCHES = frozenset({"main", "master", "develop", "dev", "trunk", "gh-pages", "HEAD"})
 _VERSION = re.compile(r"v?\d+(\.\d+)*([.-]?[a-z]+[.\d]*)?")
-_COMMIT = re.compile(r"[0-9a-f]{7,40}")
 
 
 class Slip(NamedTuple):
@@ -39,7 +38,8 @@ class Urls(NamedTuple):
 @lru_cache(maxsize=65536)
 def read_urls(version: str, frozen: bool, base: str, download: str, branches: frozenset[str] = frozenset()) -> Urls:
     """`branches` are the refs that the extension's live versions use. An invalid cell is passed as ""."""
-    ref = next((link.ref for url in (download, base) if (link := parse_link(_bare(url))) and link.tail), version)
+    links = (link for url in (download, base) if (link := parse_link(_bare(url))) and link.tail)
+    ref = next((version if link.is_on(version) else link.ref for link in links), version)
     good_base, base_faults = _correct_base(base, ref) if base else ("", [])
     good_download, download_faults = _correct_download(download, ref) if download else ("", [])
     slips = [
@@ -80,9 +80,10 @@ def _correct_base(url: str, ref: str) -> tuple[str, list[str]]:
     if (plain := re.split("[?#]" if parse_link(url) else "#", url)[0]) != url:
         url = plain
         faults.append("has a query or fragment")
-    if url.rstrip("/").endswith(f"/{METADATA}"):
-        url = _bare(url.rstrip("/"))
-        faults.append("ends in `extension.json`")
+    address = url.rstrip("/")
+    if (folder := without_file(address)) != address and folder.count("/") >= 2 and (address == url or METADATA in url):
+        url = f"{folder}/"
+        faults.append(f"ends in {code(address.rpartition('/')[2])}")
     link = parse_link(url)
     if link and link.kind != "other" and (link.kind != "raw" or not link.tail) and (link.tail or ref):
         url = link.repository.raw_url(link.tail or ref)
@@ -97,9 +98,12 @@ def _correct_download(url: str, ref: str) -> tuple[str, list[str]]:
     faults: list[str] = []
     url = _single_slashes(url, faults)
     link = parse_link(url)
-    is_zip_file = link and link.kind == "raw" and link.tail.endswith(".zip")
-    if link and link.kind != "other" and not is_zip_file and (link.kind != "archive" or not link.tail) and ref:
-        url = link.repository.archive_url(link.ref or ref)
+    if link and link.tail.endswith(".zip") and link.kind in ("raw", "page"):
+        if link.kind == "page":
+            url = link.repository.raw_url(link.tail).rstrip("/")
+            faults.append("is the address of a web page")
+    elif link and link.kind != "other" and (link.kind != "archive" or not link.tail) and ref:
+        url = link.repository.archive_url(ref)
         faults.append("lacks its branch or tag" if link.kind == "archive" else "is not the address of a ZIP archive")
     return url, faults
 
@@ -117,7 +121,7 @@ def on_ref(url: str, ref: str, old: str = "") -> str:
 
 def looks_fixed(ref: str) -> bool:
     """Is this a commit, or named as release tags are?"""
-    return bool(_COMMIT.fullmatch(ref) or (ref.startswith("v") and _VERSION.fullmatch(ref)))
+    return bool(is_commit(ref) or (ref.startswith("v") and _VERSION.fullmatch(ref)))
 
 
 def _forge_link(url: str, kind: str) -> Link | None:
@@ -138,18 +142,21 @@ def _ref_slips(version: str, frozen: bool, base: str, download: str, branches: f
     links = {column: (url, link) for column, url, link in ((BASE, base, raw), (DOWNLOAD, download, archive)) if link}
     astray = {column: on_ref(url, version) for column, (url, link) in links.items() if not link.is_on(version)}
     cells, subject = tuple(astray.items()), f"{base} {download}"
+    if raw and archive and is_commit(raw.ref) != is_commit(archive.ref):
+        return  # Whether a commit is the tag's, only the files can tell.
     if raw and archive and not raw.is_on(archive.ref):
         message = (
             f"The Base URL is on {code(raw.ref)} but the Download URL on {code(archive.ref)}, so tools get different "
             f"files from them. For Version {code(version)}, use {codes(astray.values())}."
         )
-        # Where the other two agree, the odd one out is certain.
-        yield Slip(UrlRefMismatch, message, subject, cells, safe=len(astray) == 1)
+        # Where the other two agree the odd one out is certain, unless it is unclear where its ref ends.
+        is_certain = len(astray) == 1 and (BASE not in astray or "/" not in raw.tail)
+        yield Slip(UrlRefMismatch, message, subject, cells, safe=is_certain)
     elif link := archive or raw:
         ref = version if link.is_on(version) else link.ref
         if frozen and (ref in _USUAL_BRANCHES or ref in branches or any(x.names_branch for _, x in links.values())):
             yield frozen_on_branch(ref, cells)
-        elif astray and not _COMMIT.fullmatch(ref) and ref.removeprefix("v") != version.removeprefix("v"):
+        elif astray and not is_commit(ref) and ref.removeprefix("v") != version.removeprefix("v"):
             # Authors may name a version as they like; two different numbers or branches are a slip all the same.
             numbered = [bool(_VERSION.fullmatch(name)) for name in (ref, version)]
             severity = ERROR if all(numbered) else WARNING if numbered[1] or version in _USUAL_BRANCHES else NOTICE

@@ -35,6 +35,12 @@ from bot.text import code
 _SCHEMA = re.compile(r"schemas?/[^/]+\.json")
 _CODELIST = re.compile(r"codelists/[^/]+\.csv")
 _MOST_SCHEMAS = 10
+_KEYS = {
+    "title": "title",
+    "description": "description",
+    "documentation": "documentationUrl",
+    "compatibility": "compatibility",
+}
 _WANTED = {"description": "a short description", "email": "an email address at which its maintainers can be reached"}
 
 
@@ -157,8 +163,7 @@ async def propose(
         link = parse_link(url)
         if known.base_url == found.site.base_url or not (values.get("version") or (link and link.tail)):
             return Proposal(known.code)
-        source = known.document.source
-        return Proposal(known.code, {source.path: source.fixed([rebased(known, found.site.base_url)])})
+        return Proposal(known.code, {known.document.source.path: await _moved(visit, known, found, values, options)})
     entry = await draft_entry(visit, found, values, options)
     if not re.fullmatch(r"\w[\w.-]*", entry["id"], re.ASCII):
         raise UserError(f"{code(entry['id'])} cannot be a file's name. Give another `id`.")
@@ -166,6 +171,21 @@ async def propose(
         raise UserError(f"The code {code(entry['id'])} belongs to another extension. Give another `id`.")
     missing = {key: what for key, what in _WANTED.items() if key not in found.described and key not in values}
     return Proposal(entry["id"], {files.path(f"extensions/{entry['id']}.json"): write_json(entry)}, True, missing)
+
+
+async def _moved(
+    visit: Visit, known: EntryFile, found: Discovered, values: Mapping[str, str], options: Options
+) -> bytes:
+    """The entry on another ref. Its layout is kept if only its URLs change."""
+    minimal = known.document.source.fixed([rebased(known, found.site.base_url)])
+    before, draft = mapping(parse_json(minimal).value), await draft_entry(visit, found, values, options)
+    after = before | {key: draft[key] for value, key in _KEYS.items() if value in values}
+    after["contactDetails"] = mapping(before.get("contactDetails")) | draft["contactDetails"]
+    listed = {item.url.replace(known.base_url, found.site.base_url, 1) for item in known.listed}
+    if listed != {*draft.get("codelists", ()), *(schema["uri"] for schema in draft["schemas"])}:
+        after = {key: value for key, value in after.items() if key != "codelists"}
+        after |= {key: draft[key] for key in ("schemas", "codelists") if key in draft}
+    return minimal if after == before else write_json(after)
 
 
 def rebased(file: EntryFile, base_url: str) -> Fix:

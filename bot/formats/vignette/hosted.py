@@ -9,7 +9,7 @@ from urllib.parse import quote, unquote
 from bot.core.finding import NOTICE, Finding, Place
 from bot.core.reading import failed_fetch, unverified
 from bot.core.rules import FileMissing
-from bot.files.document import Document, string
+from bot.files.document import Document, mapping, sequence, string
 from bot.files.json_file import read_json
 from bot.files.source import decode
 from bot.formats.vignette.index import AUTHENTICATION, PACKAGES, SEARCH, Resource, resources
@@ -22,6 +22,7 @@ from bot.text import code
 
 _MOST_PACKAGES = 100
 _MOST_RESOURCES = 20
+_LIST_KEYS = ("data", "packages", "extensions", "results", "items")
 
 
 async def probe_static(visit: Visit, base_url: str, place: Place) -> list[Finding]:
@@ -99,28 +100,22 @@ async def _search(visit: Visit, resource: Resource) -> tuple[list[Finding], list
     return [], packages
 
 
-def _packages(value: Any) -> Iterator[Package]:
-    """The reply has no specified shape, so look for anything that plainly names a package."""
-    if isinstance(value, list):
-        for item in value:
-            yield from _named(item) if isinstance(item, str) else _packages(item)
-    elif isinstance(value, dict):
-        fields = {key.lower(): string(item) for key, item in value.items()}
-        parts = (fields.get("publisher", ""), fields.get("extname") or fields.get("name", ""))
-        if found := list(_named(fields.get("id", ""))):
-            yield from found
-        elif all(map(PART.fullmatch, parts)):
-            yield Package(*parts)
-        else:
-            for item in value.values():
-                yield from _packages(item)
-
-
-def _named(text: str) -> Iterator[Package]:
-    versioned = parse_name(text) if re.search(r"-\d+\.\d.*\.vast$", text[:300]) else None
-    publisher, _, name = (versioned.id if versioned else text.removesuffix(SUFFIX)).partition(".")
-    if PART.fullmatch(publisher) and PART.fullmatch(name) and not name[0].isdigit():
-        yield Package(publisher, name)
+def _packages(reply: Any) -> Iterator[Package]:
+    """The reply has no specified shape, so take only what plainly is its list of packages."""
+    items = reply
+    if isinstance(reply, dict):
+        lists = {key.lower(): value for key, value in reply.items() if isinstance(value, list)}
+        with_records = (value for value in lists.values() if any(isinstance(item, dict) for item in value))
+        items = next((lists[key] for key in _LIST_KEYS if key in lists), None) or next(with_records, [])
+    for item in sequence(items):
+        fields = {key.lower(): string(value) for key, value in mapping(item).items()}
+        publisher, id = fields.get("publisher", ""), string(item) or fields.get("id", "")
+        if publisher and not id.startswith(f"{publisher}."):
+            is_name = PART.fullmatch(id) and not re.fullmatch(r"[\da-f-]+", id)
+            id = f"{publisher}.{fields.get('extname') or (id if is_name else fields.get('name', ''))}"
+        publisher, _, name = re.sub(r"-\d+\.\d.*|\.vast$", "", id[:300]).partition(".")
+        if PART.fullmatch(publisher) and PART.fullmatch(name):
+            yield Package(publisher, name)
 
 
 async def _download(visit: Visit, folder: str, packages: dict[str, Package | None], place: Place) -> list[Finding]:

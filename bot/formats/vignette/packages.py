@@ -57,7 +57,7 @@ def _summary(data: bytes) -> Summary:
         values = {key.lower(): value for key, value in mapping(document.value).items()}
         manifest = {key: string(values.get(key))[:1000] for key in ("name", "description", "version")}
         if isinstance(values.get("version"), int | float):
-            manifest["version"] = document.written(("version",))
+            manifest["version"] = document.written(next((key,) for key in document.value if key.lower() == "version"))
     return Summary("", archive.digests, archive.escaping, archive.repeated, manifest, problem)
 
 
