@@ -7,9 +7,11 @@ from typing import NamedTuple
 from markdown_it import MarkdownIt
 
 from bot import limits
+from bot.deadline import TooSlowError, cpu_limit
 from bot.errors import UserError
 from bot.text import code
 
+_PARSING_SECONDS = 1
 _BLOCKS = MarkdownIt("commonmark").disable("inline")
 _NOT_PROSE = re.compile(r"(?<!`)(`++)[\s\S]*?(?<!`)\1(?!`)|<!--[\s\S]*?-->|<code>[\s\S]*?</code>")
 _COMMAND = re.compile(r" {0,3}/registry(?:[ \t\u00a0]+(\S+)(.*))?\s*", re.IGNORECASE)
@@ -21,7 +23,15 @@ class Command(NamedTuple):
 
 
 def parse_commands(body: str) -> list[Command]:
-    """Commands at the start of a line, outside quotes and code."""
+    """Commands at the start of a line, outside quotes and code. A comment that is built to be slow has none."""
+    try:
+        with cpu_limit(_PARSING_SECONDS):
+            return _commands_in(body)
+    except TooSlowError:
+        return []
+
+
+def _commands_in(body: str) -> list[Command]:
     lines, quoted, commands = re.split(r"\r\n|\r|\n", body), 0, []
     for token in _BLOCKS.parse(body):
         quoted += token.nesting if token.tag == "blockquote" else 0

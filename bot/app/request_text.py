@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import pairwise
 
 from bot.app.request_intent import intent
 from bot.remote.addresses import host_of, malformation
@@ -15,7 +16,6 @@ _URL = re.compile(
 )
 _NOT_AN_EXTENSION = re.compile(r"\.(?:png|jpe?g|gif|svg|pdf|docx?|xlsx?)$|/user-attachments/|user-images\.", re.I)
 _VERSION = re.compile(r"(?<![\w.])(\w+ +)?(v?\d+\.\d+(?:\.\d+)?(?:-[a-z]+[.\d]*\d)?)(?![\w]|\.\d)", re.IGNORECASE)
-_FORM_FIELD = re.compile(r"^#{2,3} +(.+?)[ \t]*\n+(?!#{2,3} )(.+)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -70,13 +70,16 @@ def _rank(url: str, link: Link | None) -> int:
 def _values(text: str, names: Collection[str]) -> dict[str, str]:
     """From an issue form's fields, and from `name: value` or `name=value` lines."""
     values = {}
-    for label, value in _FORM_FIELD.findall(text):
+    lines = [line[:600] for line in map(str.strip, text.split("\n")) if line]
+    for label, value in pairwise(lines):
+        if not label.startswith("##") or value.startswith("##"):
+            continue
         words = re.findall(r"[a-z]+", label.lower().replace("e-mail", "email"))
         # In "Contact email" the last word is the one that counts.
         name = next((name for word in reversed(words) for name in (word, f"{word}s") if name in names), None)
         if name and len(words) <= 3 and value.strip() not in ("_No response_", "None"):
             values[name] = value
-    for name, value in re.findall(r"^[-* ]*`?(\w+)\** *[:=]\** *(\S.*)", text, re.MULTILINE):
+    for name, value in re.findall(r"^[-* ]*`?(\w+)\** *[:=]\** *(\S.*)", "\n".join(lines), re.MULTILINE):
         if name.lower() in names:
             values[name.lower()] = value
     return {name: " ".join(value.split()).strip('`"')[:500] for name, value in values.items()}

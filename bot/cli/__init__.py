@@ -9,6 +9,7 @@ import click
 from bot import __version__
 from bot.errors import UserError
 from bot.memory import collect_garbage_rarely
+from bot.text import code
 
 _COMMANDS = (
     "check", "fix", "inspect", "add", "build", "resolve", "rules", "config-schema", "serve", "web", "recheck", "doctor",
@@ -34,7 +35,9 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except OSError as error:
-            click.echo(f"Error: {error.filename or 'The system refused'}: {error.strerror or error}", err=True)
+            click.echo(
+                f"Error: {code(error.filename or 'The system refused')}: {error.strerror or code(error)}", err=True
+            )
             ctx.exit(UserError.exit_status)
 
 

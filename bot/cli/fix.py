@@ -1,3 +1,5 @@
+import os
+import secrets
 import sys
 
 import click
@@ -43,5 +45,9 @@ def show_diff(diff: str) -> None:
         for line in diff.split("\n")[:-1]:
             echo(click.style(inert(line), fg=colours.get(line[:1])))
     else:
+        if diff and os.environ.get("GITHUB_ACTIONS"):
+            # The runner would obey a line of the file. `git apply` passes over these two lines.
+            token = secrets.token_hex(16)
+            diff = f"::stop-commands::{token}\n{diff}::{token}::\n"
         sys.stdout.buffer.write(diff.encode(errors="surrogateescape"))
         sys.stdout.buffer.flush()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from bot import limits
 from bot.core import changes as diff
+from bot.core.bounds import without_flood
 from bot.core.config import Config
 from bot.core.finding import Finding
 from bot.core.registry import Entry, Examination, Format, Registry, Survey
@@ -71,7 +72,7 @@ class Pipeline:
     def review(self, base: Registry, head: Registry, tip: Registry | None = None) -> Report:
         """What `head` brings that its merge base had not. `tip` is where the base branch has got to."""
         is_new = diff.new_lines(base.files, head.files)
-        now = list(head.check(is_new))
+        now = list(without_flood(head.check(is_new)))
         unreadable = {finding.place.path for finding in now if finding.blocking}
         changes = [c for c in diff.entry_changes(base, head) if c.entry.place.path not in unreadable]
         brought = [*head.compare(base), *diff.removals(changes), *diff.clashes(base, head, tip or base, changes)]
@@ -86,7 +87,7 @@ class Pipeline:
         earlier = [change.before for change in changes if change.before and touched]
         found, found_before, knock_on = self._look_into(base, head, touched, earlier)
         # What could not be checked is never excused by having been unchecked before.
-        before = [f for f in [*base.own_findings, *found_before.findings] if not f.blocking and not f.host]
+        before = [f for f in [*base.own_findings, *found_before.findings] if not _is_unchecked(f)]
         new, existing = diff.split_new([*now, *found.findings], before, is_new)
         report = self.report(head, [*new, *brought, *knock_on], checked=len(touched))
         existing = self.report(head, existing).findings
@@ -119,6 +120,10 @@ class Pipeline:
         return Report(
             self.format.name, collapsed(shown), waived=waived, notes=notes, checked=checked, files=registry.files
         )
+
+
+def _is_unchecked(finding: Finding) -> bool:
+    return finding.blocking or finding.rule in (UrlUnverified.id, LimitExceeded.id)
 
 
 def _joined(*parts: Examination) -> Examination:

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
+from bot.core.bounds import without_flood
 from bot.core.finding import ERROR, Finding, Place, Rule
 from bot.errors import FaultError, UserError
 from bot.files.document import Document
@@ -148,7 +149,7 @@ class Registry(ABC):
 
     @cached_property
     def own_findings(self) -> list[Finding]:
-        return list(self.check(lambda place: False))
+        return list(without_flood(self.check(lambda place: False)))
 
     @cached_property
     def by_key(self) -> dict[tuple[str, str], dict[Hashable, Entry]]:

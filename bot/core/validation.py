@@ -1,15 +1,11 @@
-"""Validation against a JSON Schema, with errors in plain words and a bound on its time."""
+"""Validation against a JSON Schema, with errors in plain words."""
 
 import json
-import signal
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from importlib import resources
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bot import limits
 from bot.core.names import closest
 from bot.files.document import Document, Pointer, dotted, mapping
 from bot.files.edits import Fix
@@ -21,10 +17,6 @@ if TYPE_CHECKING:
 
 _TYPES = {"string": "text", "array": "a list", "object": "an object", "boolean": "`true` or `false`", "null": "null"}
 _FORMATS = {"uri": "an absolute URL", "email": "an email address", "date": "a date as YYYY-MM-DD"}
-
-
-class TooSlowError(Exception):
-    pass
 
 
 class Violation(NamedTuple):
@@ -49,25 +41,6 @@ class Violation(NamedTuple):
         if self.keyword == "additionalProperties":
             return document.rename(pointer, self.better)
         return document.replace(pointer, self.better, safe=False)
-
-
-@contextmanager
-def cpu_limit(seconds: float = limits.SCHEMA_CPU_SECONDS) -> Iterator[None]:
-    """Raise TooSlowError past this much processor time. A signal is all that can stop a running regular expression."""
-    if threading.current_thread() is not threading.main_thread() or not hasattr(signal, "setitimer"):
-        yield
-        return
-
-    def expire(*_: object) -> None:
-        raise TooSlowError
-
-    previous = signal.signal(signal.SIGVTALRM, expire)
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
 
 
 def validator(schema: Any, *, draft4: bool = False, documents: dict[str, Any] | None = None) -> "Validator":

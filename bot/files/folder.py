@@ -20,13 +20,17 @@ class FolderTree:
 
     def listing(self, folder: str, *, recursive: bool, wanted: Callable[[str], bool]) -> dict[str, Blob]:
         top = self.root / folder
-        if top.resolve() != top:
+        if _is_through_link(top):
             raise UserError(f"{code(folder)} is reached through a symbolic link, which is not followed.")
         paths = (file.relative_to(self.root).as_posix() for file in _walk(top, recursive))
         return {path: _blob(self.root / path) for path in paths if wanted(path)}
 
     def load(self, blobs: Mapping[str, Blob]) -> dict[str, bytes]:
         return {path: (self.root / path).read_bytes() for path in blobs}
+
+
+def _is_through_link(path: Path) -> bool:
+    return Path(os.path.realpath(path)) != path or path.is_symlink()
 
 
 def _walk(folder: Path, recursive: bool) -> Iterator[Path]:
@@ -50,7 +54,7 @@ def write_files(root: Path, files: Mapping[str, bytes | Callable[[], bytes]]) ->
     """Write files under `root`. Nothing is written if any path would lead outside it."""
     root = root.resolve()
     for path in files:
-        if leaves_folder(path) or (root / path).resolve() != root / path:
+        if leaves_folder(path) or _is_through_link(root / path):
             raise UserError(f"{code(path)} would be written outside {code(root)} or through a symbolic link.")
     for path, data in files.items():
         write_atomically(root / path, data() if callable(data) else data)

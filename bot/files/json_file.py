@@ -1,8 +1,10 @@
 """A JSON reader that keeps positions, and reads past comments, trailing commas and curly quotes."""
 
 import json
+import math
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from bot import limits
@@ -10,6 +12,7 @@ from bot.files.document import TOO_DEEP, Document, Pointer, Span, repeated_key
 from bot.files.edits import Edit, Fix, Repaired
 from bot.files.source import Fault, Source, tolerating
 
+_MOST_SLIPS = 20_000
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 _TOKEN = re.compile(rf'{_STRING}|[{{}}\[\]]|[^\s"{{}}\[\],:]+')
 _COMMENT = r"//[^\r\n]*+|/\*[\s\S]*?(?:\*/|\Z)"
@@ -40,7 +43,7 @@ def read_json(source: Source) -> Document:
             return Document.failed(source, 1, "This is a web page (HTML or XML), not JSON.")
         if not text.strip():
             return Document.failed(source, 1, "The file is empty, which is not valid JSON.")
-    slips = list(_slips(source, text))
+    slips = list(islice(_slips(source, text), _MOST_SLIPS))
     repaired = Repaired(text, (edit for fault in slips if fault.fix for edit in fault.fix.edits))
     try:
         return _parse(source, repaired, slips)
@@ -73,8 +76,8 @@ def _parse(source: Source, repaired: Repaired, slips: list[Fault]) -> Document:
         raise
     except ValueError:
         return Document.failed(source, 1, "A number has more digits than can be read.")
-    if _too_deep(value):
-        return Document.failed(source, 1, TOO_DEEP)
+    if excess := _excess(value, limits.VALUES if source.bounded else math.inf):
+        return Document.failed(source, 1, excess)
     if half := _lone_surrogate(repaired.text):
         line = source.line_of(repaired.original(half.start()))
         return Document.failed(source, line, f"`{half[0]}` is half of a character, which is not valid Unicode.")
@@ -89,13 +92,16 @@ def _lone_surrogate(text: str) -> re.Match[str] | None:
     return next((escape for escape in escapes if escape[1]), None)
 
 
-def _too_deep(value: Any) -> bool:
-    level = [value] if isinstance(value, dict | list) else []
+def _excess(value: Any, most_values: float) -> str:
+    """The limit that the value is past, or ""."""
+    level, count = [value] if isinstance(value, dict | list) else [], 0
     for _ in range(limits.NESTING):
+        if (count := count + sum(map(len, level))) > most_values:
+            return f"The file has more than {limits.VALUES:,} values, the most that is read."
         members = (item for parent in level for item in (parent.values() if isinstance(parent, dict) else parent))
         if not (level := [item for item in members if isinstance(item, dict | list)]):
-            return False
-    return True
+            return ""
+    return TOO_DEEP
 
 
 def _slips(source: Source, text: str) -> Iterator[Fault]:

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from bot import limits
+from bot.errors import UserError
 from bot.files.edits import Edit, Fix, apply_edits
 from bot.text import code
 
@@ -53,6 +54,7 @@ class Source:
     codec: str = "utf-8"
     mark: bytes = b""
     faults: list[Fault] = field(default_factory=list)
+    bounded: bool = True
 
     @property
     def readable(self) -> bool:
@@ -86,7 +88,12 @@ class Source:
         text = apply_edits(self.text, (edit for fix in fixes for edit in fix.edits))
         if any(fix.to_utf8 for fix in fixes):
             return text.encode()
-        return self.mark + text.encode(self.codec)
+        try:
+            return self.mark + text.encode(self.codec)
+        except UnicodeEncodeError:
+            raise UserError(
+                f"{code(self.path)} is not UTF-8, so it cannot hold the new text. Save it as UTF-8."
+            ) from None
 
     def insertion(self, offset: int, lines: str, rank: int = 0) -> Edit:
         """An edit that puts whole lines at a line's start, or at the end of the file."""
@@ -128,6 +135,7 @@ def decode(path: str, data: bytes, *, bounded: bool = True) -> Source:
         return unreadable(path, "This is a binary file, not text. Save it as plain text in UTF-8.")
     if bounded and max(source.text.count("\n"), source.text.count("\r")) > limits.FILE_LINES:
         return unreadable(path, f"The file has more than {limits.FILE_LINES:,} lines, the most that is read.")
+    source.bounded = bounded
     source.faults += _line_end_faults(source)
     if "<<<<<<<" in source.text and (marker := re.search(r"(?:^|(?<=[\r\n]))<{7}[ \r\n]", source.text)):
         message = "A merge conflict was committed with its markers. Keep the right lines and delete the markers."

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice
 from typing import NamedTuple
 
+from bot import limits
 from bot.files.cells import cell_span, has_padding, is_formula, render_record, trim
 from bot.files.edits import Edit, Fix
 from bot.files.header import DELIMITERS, Header, find_header
@@ -33,6 +34,7 @@ class Table:
         self.source, self.columns = source, tuple(columns)
         self.faults = list(source.faults)
         self.rows: list[Row] = []
+        self._ragged = 0
         self.header = Header(0, ",", list(columns), {column: i for i, column in enumerate(columns)})
         self._text = source.without_conflicts(both_sides=True)
         if source.readable:
@@ -69,6 +71,9 @@ class Table:
             message = f"The header lacks {codes(missing)}. It must be {code(','.join(self.columns))}."
             self.faults.append(fatal(self.source.line_of(starts[header.index]), message))
             return
+        if len(header.cells) > limits.COLUMNS:
+            self.faults.append(fatal(1, f"The file has more than {limits.COLUMNS} columns, the most that is read."))
+            return
         self.header = header
         self._read_rows(lines, starts)
         top = starts[header.index]
@@ -96,6 +101,11 @@ class Table:
                         append(row)
                     else:
                         self._read_odd_row(row, written)
+                        if self._ragged > limits.FINDINGS:
+                            self.faults.append(
+                                fatal(row.line, "Too many rows have the wrong number of cells to read on.")
+                            )
+                            return
             except csv.Error as error:
                 row = Row(line_of(starts[first]), starts[first], starts[first + 1], (), [])
                 cells = lines[first].replace('"', "").split(self.header.delimiter)
@@ -132,6 +142,7 @@ class Table:
     def _add_ragged(self, row: Row, message: str, fix: Fix | None = None) -> None:
         cells = [*row.cells, *[""] * len(self.header.cells)]
         values = tuple(trim(cells[self.header.positions[column]]) for column in self.columns)
+        self._ragged += 1
         self.rows.append(row._replace(values=values, ragged=True))
         self.faults.append(Fault("", row.line, message, fix=fix, subject=",".join(row.cells), syntax=True))
 

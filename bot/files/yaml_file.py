@@ -9,11 +9,13 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
 from bot import limits
+from bot.deadline import TooSlowError, cpu_limit
 from bot.files.document import TOO_DEEP, Document, Pointer, Span, repeated_key
 from bot.files.edits import Edit, Fix, Repaired
 from bot.files.source import Fault, Source, tolerating, too_large
 from bot.text import code
 
+_SECONDS_PER_MEGABYTE = 15
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d+)?")
 _ODD_INDENT = re.compile(r"(?:^|(?<=[\r\n]))[ \t\u00a0]*+(?:-[ \t\u00a0]++)?(?:[\w-]++:[ \t\u00a0]++)?")
@@ -62,7 +64,12 @@ def _with_spaces(prefix: str, width: int) -> str:
 def _parse(source: Source, repaired: Repaired, faults: list[Fault]) -> Document:
     builder = _Builder(source, repaired)
     try:
-        value = builder.document()
+        with cpu_limit(1 + _SECONDS_PER_MEGABYTE * len(repaired.text) / limits.MB):
+            value = builder.document()
+    except TooSlowError:
+        return Document.failed(
+            source, 1, "Reading the file takes far longer than its size warrants, so it was stopped."
+        )
     except _RefusedError as refusal:
         return Document.failed(source, source.line_of(refusal.offset), refusal.message)
     except (YAMLError, ValueError, OverflowError, AssertionError) as error:
@@ -119,8 +126,8 @@ class _Builder:
         self.nodes, self.deepest = self.nodes + nodes, max(self.deepest, depth)
         if depth > limits.NESTING:
             raise _RefusedError(offset, TOO_DEEP)
-        if self.nodes > limits.YAML_NODES:
-            message = f"With its aliases the file has more than {limits.YAML_NODES:,} values, the most that is read."
+        if self.nodes > limits.VALUES:
+            message = f"With its aliases the file has more than {limits.VALUES:,} values, the most that is read."
             raise _RefusedError(offset, message)
 
     def content(self, event: Any, pointer: Pointer) -> Any:

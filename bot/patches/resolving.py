@@ -11,7 +11,8 @@ from bot import limits
 from bot.core.finding import ERROR, Finding, Place, Rule
 from bot.core.reading import fault_findings
 from bot.core.registry import Resolution
-from bot.core.validation import TooSlowError, cpu_limit, validator, violations
+from bot.core.validation import validator, violations
+from bot.deadline import TooSlowError, cpu_limit
 from bot.errors import FaultError
 from bot.files.cells import render_record
 from bot.files.document import Document, dotted, mapping
@@ -126,7 +127,7 @@ def _validate(data: Document, package: str, documents: dict[str, Any]) -> Iterat
     plain = {url: {k: v for k, v in mapping(schema).items() if k != "$schema"} for url, schema in documents.items()}
     checker = validator(plain[package], draft4=is_draft4(documents[package]), documents=plain)
     try:
-        with cpu_limit(limits.SCHEMA_CPU_SECONDS + _SECONDS_PER_MEGABYTE * len(data.source.text) / limits.MB):
+        with cpu_limit(limits.EXTENSION_CPU_SECONDS + _SECONDS_PER_MEGABYTE * len(data.source.text) / limits.MB):
             found = violations(checker, data.value, "The package")
     except Unresolvable as error:
         raise FaultError(f"The data cannot be validated: the reference {code(error.ref)} leads nowhere.") from None

@@ -34,10 +34,12 @@ def malformation(url: str) -> str:
         _ = parts.port
     except ValueError:
         return "is not a valid URL"
-    if parts.scheme not in ("http", "https"):
+    if not url.lower().startswith(("http://", "https://")):
         return "is not an http or https URL"
     if not parts.hostname or not url.isprintable() or "\\" in url or " " in parts.netloc or len(url) > 4000:
         return "is not a valid URL"
+    if ".." in unquote(parts.path).split("/"):
+        return "climbs out of its folder with `..`"
     return "holds a user name or password" if "@" in parts.netloc else ""
 
 
@@ -55,13 +57,14 @@ def names_private_host(url: str) -> bool:
 
 
 def remapped(url: str, pairs: Iterable[tuple[str, str]]) -> str | None:
-    """Where the operator's longest matching prefix sends this URL, or None."""
+    """Where the operator's longest matching prefix sends this well-formed URL, or None."""
+    scheme, separator, rest = url.partition("://")
+    url = scheme.lower() + separator + rest
     for prefix, replacement in sorted(pairs, key=lambda pair: -len(pair[0])):
         if url.startswith(prefix):
             target = replacement + url[len(prefix) :]
-            # The rest of the URL must not extend the operator's host or port, nor climb out of the path.
-            climbs = ".." in unquote(urlsplit(target).path).split("/")
-            if urlsplit(target).netloc == urlsplit(replacement).netloc and not climbs:
+            # `https://a.example` is no prefix of `https://a.example2`, nor may the rest extend the operator's port.
+            if urlsplit(target).netloc == urlsplit(replacement).netloc:
                 return target
     return None
 

@@ -1,6 +1,7 @@
 """One run's view of the web: each URL is fetched once, conditionally where an earlier answer is cached."""
 
 import asyncio
+import os
 import time
 from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,6 +22,13 @@ T = TypeVar("T")
 
 GITLAB_API = "https://gitlab.com/api/v4"
 _LARGEST_CACHED = 2 * limits.MB
+_SMALL_BODY = 50_000
+
+
+@dataclass
+class _Allowance:
+    sizes: dict[str, int] = field(default_factory=dict)
+    turns: asyncio.Semaphore = field(default_factory=lambda: asyncio.Semaphore(limits.REQUESTS_PER_HOST))
 
 
 @dataclass
@@ -36,6 +44,8 @@ class Visit:
     progress: Callable[[int, int], None] = lambda done, total: None
     _folder: Path | None = None
     _fetches: dict[tuple[str, str, bool], "asyncio.Future[Reply]"] = field(default_factory=dict)
+    _allowances: dict[str, _Allowance] = field(default_factory=dict)
+    _held: int = 0
     _unsaved: dict[str, bytes] = field(default_factory=dict)
     _room: int = limits.CACHED_BYTES_PER_RUN
     _done: int = 0
@@ -66,6 +76,17 @@ class Visit:
         if key not in self._fetches:
             self._fetches[key] = asyncio.ensure_future(self._fetch(url, view, max_age, lookup))
         return await self._fetches[key]
+
+    async def get_for(self, extension: str, url: str) -> Reply:
+        """One of an extension's files, which are all held in memory together and so have a limit together."""
+        allowance = self._allowances.setdefault(extension, _Allowance())
+        async with allowance.turns:
+            if sum(allowance.sizes.values()) <= limits.EXTENSION_BYTES:
+                reply = await self.get(url)
+                allowance.sizes[url] = len(reply.body)
+                return reply
+        size = limits.megabytes(limits.EXTENSION_BYTES)
+        return Reply(url, problem=f"is not read, as the extension's files come to more than {size}")
 
     async def get_all(self, urls: Iterable[str], view: View = FILE) -> dict[str, Reply]:
         distinct = list(dict.fromkeys(urls))
@@ -98,7 +119,13 @@ class Visit:
                 if self.lookups_left < 0:
                     problem = f"was not asked: one change may make at most {limits.LOOKUPS_PER_CHANGE} look-ups"
                     return Reply(url, problem=problem, transient=True)
-            return await self._fetch_remote(url, view, max_age, lookup)
+            reply = await self._fetch_remote(url, view, max_age, lookup)
+            if len(reply.body) > _SMALL_BODY:
+                self._held += len(reply.body)
+                if self._held > limits.HELD_BYTES_PER_RUN:
+                    problem = f"is not kept: one run holds at most {limits.megabytes(limits.HELD_BYTES_PER_RUN)}"
+                    return Reply(url, problem=problem, transient=True)
+            return reply
         finally:
             self._done += 1
             self.progress(self._done, len(self._fetches))
@@ -138,10 +165,10 @@ class Visit:
 
 def _read_local(folder: Path, url: str, view: View) -> Reply:
     name = unquote(url.removeprefix(folder.as_uri()).lstrip("/"))
-    file = (folder / name.replace("\0", "")).resolve()
+    file = Path(os.path.realpath(folder / name.replace("\0", "")))
     if not file.is_relative_to(folder):
         return Reply(url, problem="lies outside the extension's folder")
-    if not file.is_file():
+    if not os.path.isfile(file):
         return Reply(url, 404, problem="does not exist")
     if file.stat().st_size > view.limit and not view.truncate:
         return Reply(url, problem=f"is larger than {limits.megabytes(view.limit)}, the most that is read")

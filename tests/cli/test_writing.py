@@ -78,6 +78,21 @@ def test_add_writes_nothing_faulty_unless_forced_and_never_a_formula(here, web):
     assert here.run("add", REPO, "--force").status == 1 and "m,," in here.read("extensions.csv")
 
 
+def test_a_version_cannot_steer_a_look_up(here, web):
+    publish_ocds(web, "m")
+    ran = here.write(ocds_registry()).run("add", REPO, "--version", "../../../other/private/branches/main")
+    assert ran.status == 1 and web.asked("private") == []
+
+
+def test_a_diff_cannot_forge_a_workflow_command_and_still_applies(here, monkeypatch):
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    name = "extensions/a\n::error::forged\n.json"
+    diff = here.write(grants_registry() | {name: "{}"}).run("fix", "--diff").out
+    assert diff.startswith("::stop-commands::") and "\n::error" not in diff
+    here.write({"fix.diff": diff}).git("apply", "fix.diff")
+    assert here.read(name) == "{}\n"
+
+
 def test_a_fork_with_a_taken_id_is_not_taken_for_a_new_version(here, web):
     web.publish("other/ocds_m_extension", ocds_extension("m"), "v9", default_branch="v9")
     assert (

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from bot import limits
 from tests.support.http import Response
 from tests.support.samples import (
     OCDS_RELEASE,
@@ -153,6 +154,32 @@ def test_the_archive(here, web, archive, expected, says):
     ran = here.check(ocds_registry("a"))
     assert ran.rules == [expected] and says in ran.finding["message"]
     assert ran.status == (3 if "unverified" in expected else 1)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        lambda: {PATCH: {"definitions": {f"D{n}": {"$ref": f"#/definitions/D{n + 1}"} for n in range(20_000)}}},
+        lambda: {"codelists/x.csv": "Code\n" + "a\n" * 1000},
+    ],
+)
+def test_an_extension_that_costs_too_much_is_stopped_and_hides_no_other(here, web, files):
+    publish_ocds(web, "a", files())
+    ran = here.check(ocds_registry("a", "z"))
+    assert [finding["entry"] for finding in ran.of("limit-exceeded")] == ["a@main"] and ran.of("base-url-unreachable")
+
+
+def test_an_extensions_files_have_a_size_limit_together(here, web, monkeypatch):
+    monkeypatch.setattr(limits, "EXTENSION_BYTES", 5000)
+    publish_ocds(web, "a", {f"codelists/c{n}.csv": "Code\n" + "a" * 1000 for n in range(60)})
+    assert "files come to more than" in here.check(ocds_registry("a")).of("file-missing")[0]["message"]
+    assert len(web.asked("/codelists/")) < 30
+
+
+def test_a_private_repositorys_branches_are_not_looked_up(here, web):
+    web.publish("example/ocds_a_extension", {}, "1.1", private=True)
+    here.check(ocds_registry(ocds_row("a", "1.1", "2026-01-01")))
+    assert web.asked("api.github.com") and web.asked("/branches/") == []
 
 
 def test_a_copy_of_the_core_schema_is_offered_its_minimal_patch(here, web):

@@ -131,6 +131,11 @@ def test_build_refuses_tables_that_would_lose_an_entry(here):
     assert (ran.status, (here.path / "out").exists()) == (1, False) and "not an Id" in ran.err
 
 
+def test_a_flood_of_faults_ends_in_a_refusal(here):
+    ran = here.offline(ocds_registry(extensions=[f"{number},," for number in range(10_000)]))
+    assert (len(ran.findings), len(ran.of("limit-exceeded"))) == (2001, 1)
+
+
 def test_digits_in_an_id(here):
     assert here.offline(ocds_registry("eu2024")).rules == ["error field-invalid"] * 2
 

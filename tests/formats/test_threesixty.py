@@ -90,6 +90,7 @@ def test_a_faulty_entry(here, changes, expected, on, says):
         ({SCHEMA: {"properties": {"id": {"pattern": "("}}}}, ["error field-invalid"]),
         ({SCHEMA: {"$ref": "https://schemas.example.org/x.json"}}, ["error ref-unresolved"]),
         ({SCHEMA: {"$ref": "other.json"}, "schema/other.json": {"required": ["licence"]}}, ["error field-invalid"]),
+        ({SCHEMA: {"pattern": "(?u)(?a)x"}}, ["error field-invalid"]),
         ({SCHEMA: {"$ref": "#"}}, ["error limit-exceeded"]),
         ({SCHEMA: {"properties": {"documentationUrl": {"pattern": "^(.*.*)*!$"}}}}, ["error limit-exceeded"]),
     ],
@@ -119,6 +120,11 @@ def test_a_faulty_extension(here, web, patch, codelists, expected, says):
 def test_a_file_that_is_not_served_and_a_version_that_does_not_exist(here, web):
     entry = publish_grants(web, "age") | {"codelists": [f"{BASE}codelists/lost.csv"], "compatibility": ["1.4", "1.9"]}
     assert here.check(grants_registry(entry)).rules == ["error field-invalid", "error file-missing"]
+
+
+def test_an_entry_that_takes_too_long_hides_no_other(here):
+    ran = here.offline(grants_registry(grants_entry("a", compatibility=[1] * 150_000), grants_entry("b", title=1)))
+    assert [(f["entry"], f["rule"]) for f in ran.findings] == [("a", "limit-exceeded"), ("b", "field-invalid")]
 
 
 def test_each_declared_version_is_tested(here, web):

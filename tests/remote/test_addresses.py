@@ -34,6 +34,9 @@ def test_what_is_no_address_is_not_public():
         "file:///etc/hostname",
         "ftp://example.org/",
         "//example.org",
+        " https://example.org/",
+        "https://example.org/a/../b",
+        "https://example.org/a/%2E%2e/b",
         "http://",
         "http://[::1",
         "http://a:x/",
@@ -51,5 +54,5 @@ def test_a_remap_takes_the_longest_prefix_and_cannot_be_steered_elsewhere():
     assert remapped("https://b.example/x", pairs) == "http://127.0.0.1:1/web/b.example/x"
     assert remapped("https://a.example/x", pairs) == "http://127.0.0.1:2/x"
     assert remapped("https://a.example2/x", pairs[1:]) is None
-    assert remapped("https://b.example/%2e%2e/../admin", pairs) is None
+    assert remapped("HTTPS://b.example/x", pairs) == "http://127.0.0.1:1/web/b.example/x"
     assert remapped("http://b.example/", pairs) is None

@@ -64,8 +64,12 @@ class Item:
         return Place(self.document.source.path, self.document.line((self.index, *pointer)), self.module or None)
 
     def place_of(self, key: str, value: str) -> Place:
-        listed = sequence(self.value.get(key))
-        return self.place(key, listed.index(value)) if value in listed else self.place(key)
+        return self.place(key, self._indexes[key, value]) if (key, value) in self._indexes else self.place(key)
+
+    @cached_property
+    def _indexes(self) -> dict[tuple[str, str], int]:
+        lists = ((key, list(enumerate(sequence(listed)))) for key, listed in self.value.items())
+        return {(key, string(value)): index for key, members in lists for index, value in reversed(members)}
 
     def replace(self, value: str, *pointer: str | int, safe: bool = False) -> Fix | None:
         return self.document.replace((self.index, *pointer), value, safe=safe)

@@ -65,7 +65,7 @@ class Contents:
     async def fetch(self, visit: Visit, names: list[str]) -> None:
         names = [name for name in dict.fromkeys(names) if name not in self.files]
         names = names[: max(limits.EXTENSION_FILES - len(self.files), 0)]
-        replies = await asyncio.gather(*(visit.get(self.url(name)) for name in names))
+        replies = await asyncio.gather(*(visit.get_for(self.base_url, self.url(name)) for name in names))
         self.files |= zip(names, replies, strict=True)
 
     @cached_property

@@ -3,9 +3,10 @@
 import asyncio
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from bot.core import rules
+from bot.core.bounds import within_bounds
 from bot.core.finding import ERROR, NOTICE, WARNING, Finding, Place
 from bot.core.names import dependencies_first
 from bot.core.reading import documentation_findings, failed_fetch, unverified
@@ -116,7 +117,8 @@ class Examiner:
             looks_inside = self.survey.wants(rules.MetadataInvalid)
             found.findings += file_checks.check_reachable(item.contents, looks_inside=looks_inside)
             if item.is_deep:
-                found.findings += (self._actionable(item, f) for f in self._judge(item, index, neighbours))
+                judged = within_bounds(item.target.place, partial(self._judge, item, index, neighbours))
+                found.findings += (self._actionable(item, finding) for finding in judged)
                 found.cards[item.target.place.entry or ""] = self._card(item)
             elif item.target.frozen and self.survey.is_recheck and item.target.base_url:
                 found.findings += (unverified(item.target.place, reply) for reply in item.contents.silent)
@@ -160,6 +162,7 @@ class Examiner:
         if link is None or link.kind != "raw" or urls.slips or looks_fixed(link.ref):
             return None
         try:
+            await metadata.repository_info(self.visit, link.repository)  # It refuses a private one.
             if not await metadata.has_branch(self.visit, link.repository, link.ref):
                 return None
             if any(tag.tag == link.ref for tag in await metadata.tags(self.visit, link.repository)):

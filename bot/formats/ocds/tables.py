@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
+from bot import limits
 from bot.core.finding import Finding, Place
 from bot.core.registry import Claim, Entry
 from bot.core.rules import FieldInvalid
@@ -90,8 +92,14 @@ class Tables:
         self.extension_table = Table(files.source(EXTENSIONS), EXTENSION_COLUMNS)
         self.version_table = Table(files.source(VERSIONS), VERSION_COLUMNS)
         self.invalid_cells: list[Finding] = []
-        self.extensions = [self._extension(row) for row in self.extension_table.rows]
-        self.versions = [self._version(row) for row in self.version_table.rows]
+        self._faulty_rows = 0
+        # Past this many, the check stops with a finding that says so.
+        rows = (
+            takewhile(lambda row: self._faulty_rows <= limits.FINDINGS, table.rows)
+            for table in (self.extension_table, self.version_table)
+        )
+        self.extensions = [self._extension(row) for row in next(rows)]
+        self.versions = [self._version(row) for row in next(rows)]
         self.entries = [extension.entry for extension in self.extensions] + [version.entry for version in self.versions]
 
     def sort_key(self, *values: str) -> tuple[str, ...]:
@@ -123,6 +131,7 @@ class Tables:
         return Version(id, date, version, base, download, cells.invalid, row, entry)
 
     def _report(self, table: Table, row: Row, place: Place, cells: _Cells) -> None:
+        self._faulty_rows += bool(cells.invalid)
         for column, message, better, cause in cells.problems:
             fix = None if better is None else table.cell_fix(row, column, better, safe=bool(cause))
             subject = f"{column} {row.values[table.columns.index(column)]}"

@@ -10,7 +10,8 @@ from bot.core.finding import WARNING, Finding, Place
 from bot.core.names import closest
 from bot.core.reading import fault_findings
 from bot.core.rules import FieldInvalid, FileSyntax, LimitExceeded
-from bot.core.validation import TooSlowError, Violation, cpu_limit, metaschema_violations, validator, violations
+from bot.core.validation import Violation, metaschema_violations, validator, violations
+from bot.deadline import TooSlowError, cpu_limit
 from bot.files.document import Document, mapping, string
 from bot.files.edits import Fix
 from bot.formats.threesixty.entries import EntryFile
@@ -18,41 +19,53 @@ from bot.patches.rules import RefUnresolved
 from bot.patches.schemas import subschemas, value_at
 from bot.text import code
 
-_SECONDS_PER_FILE = 0.005
+_MOST_TIMEOUTS = 2
+_SLOW = "A very long list, a pattern that backtracks or a `$ref` that loops does that."
 
 
 def check_against_schema(schema: Document, siblings: dict[str, Any], files: Sequence[EntryFile]) -> Iterator[Finding]:
     """`siblings` are the other schemas in its folder, by file name."""
-    from referencing.exceptions import Unresolvable
-
     path = schema.source.path
     yield from fault_findings(path, schema.faults)
     if not schema.readable:
         return
-    if broken := list(_schema_faults(schema)):
-        yield from broken
-        return
-    own_id = string(mapping(schema.value).get("$id"))
-    checker = validator(schema.value, documents={_beside(own_id, name): value for name, value in siblings.items()})
-    readable = [file for file in files if file.document.readable]
+    metaschema_violations({}, draft4=False)  # Its import must not count against the limit.
     try:
-        with cpu_limit(limits.SCHEMA_CPU_SECONDS + _SECONDS_PER_FILE * len(files)):
-            found = [(file, violations(checker, file.document.value, "The entry")) for file in readable]
-    except (TooSlowError, RecursionError):
-        message = "Validating the entries never finished. A pattern that backtracks or a `$ref` that loops does that."
-        yield LimitExceeded.at(Place(path, 1), message, "time", blocking=True)
-        return
-    except Unresolvable as error:
-        pointer = next((at for at, inner in subschemas(schema.value) if str(inner.get("$ref")).endswith(error.ref)), ())
-        message = f"The reference {code(error.ref)} leads nowhere in this folder, so no entry can be validated."
-        yield RefUnresolved.at(Place(path, schema.line((*pointer, "$ref"))), message, error.ref, blocking=True)
-        return
-    except Exception as error:  # The metaschema does not catch every schema that makes the validator fail.
-        yield FileSyntax.at(Place(path, 1), f"No entry can be validated with it: {code(error)}.", blocking=True)
-        return
-    for file, broken_fields in found:
-        yield from (_finding(file, violation) for violation in broken_fields)
-        yield from _misspelt_keys(file, mapping(mapping(schema.value).get("properties")), broken_fields)
+        with cpu_limit(limits.ENTRY_SCHEMA_CPU_SECONDS):
+            broken = list(_schema_faults(schema))
+    except TooSlowError:
+        broken = [LimitExceeded.at(Place(path, 1), "Compiling the schema's patterns never finished.", blocking=True)]
+    yield from broken or _validate(schema, siblings, [file for file in files if file.document.readable])
+
+
+def _validate(schema: Document, siblings: dict[str, Any], files: Sequence[EntryFile]) -> Iterator[Finding]:
+    from referencing.exceptions import Unresolvable
+
+    path, own_id, timeouts = schema.source.path, string(mapping(schema.value).get("$id")), 0
+    checker = validator(schema.value, documents={_beside(own_id, name): value for name, value in siblings.items()})
+    for file in files:
+        try:
+            with cpu_limit(limits.ENTRY_SCHEMA_CPU_SECONDS):
+                broken = violations(checker, file.document.value, "The entry")
+                known = mapping(mapping(schema.value).get("properties"))
+                found = [*(_finding(file, violation) for violation in broken), *_misspelt_keys(file, known, broken)]
+        except (TooSlowError, RecursionError):
+            if (timeouts := timeouts + 1) == _MOST_TIMEOUTS:
+                message = f"Validating one entry after another never finished, so the rest were not tried. {_SLOW}"
+                yield LimitExceeded.at(Place(path, 1), message, "time", blocking=True)
+                return
+            found = [LimitExceeded.at(file.place(), f"Validating this never finished. {_SLOW}", "time", blocking=True)]
+        except Unresolvable as error:
+            pointer = next(
+                (at for at, inner in subschemas(schema.value) if str(inner.get("$ref")).endswith(error.ref)), ()
+            )
+            message = f"The reference {code(error.ref)} leads nowhere in this folder, so no entry can be validated."
+            yield RefUnresolved.at(Place(path, schema.line((*pointer, "$ref"))), message, error.ref, blocking=True)
+            return
+        except Exception as error:  # The metaschema does not catch every schema that makes the validator fail.
+            yield FileSyntax.at(Place(path, 1), f"No entry can be validated with it: {code(error)}.", blocking=True)
+            return
+        yield from found
 
 
 def _beside(url: str, name: str) -> str:
@@ -67,7 +80,7 @@ def _schema_faults(schema: Document) -> Iterator[Finding]:
     for pointer, inner in subschemas(schema.value):
         try:
             re.compile(string(inner.get("pattern")))
-        except (re.error, RecursionError, OverflowError) as error:
+        except (re.error, RecursionError, OverflowError, ValueError) as error:
             found.append(Violation((*pointer, "pattern"), "pattern", f"The pattern is not valid: {code(error)}."))
     for violation in found:
         place = Place(schema.source.path, schema.line(violation.pointer))

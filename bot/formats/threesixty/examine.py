@@ -3,8 +3,10 @@
 import asyncio
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from bot import limits
+from bot.core.bounds import within_bounds
 from bot.core.finding import ERROR, Finding
 from bot.core.names import dependencies_first
 from bot.core.reading import documentation_findings, unverified
@@ -51,7 +53,9 @@ class Examiner:
             own = [_footprint(item.own) for item in evidence]
             index = await neighbours.index(own, [file.code for file in files]) if files else Index({}, ())
             for item in evidence:
-                found.findings += self._judge(item, index, neighbours)
+                found.findings += within_bounds(
+                    item.own.file.entry.place, partial(self._judge, item, index, neighbours)
+                )
                 found.cards[item.own.file.code] = _card(item)
         for file, page in zip(files, await pages, strict=True):
             found.findings += documentation_findings(file.place("documentationUrl"), page)

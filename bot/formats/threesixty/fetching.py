@@ -1,5 +1,6 @@
 """Fetches an entry's files, and the versions of the standard."""
 
+import asyncio
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -42,7 +43,8 @@ class Fetched:
 
 async def fetch_extension(visit: Visit, file: EntryFile) -> Fetched:
     listed = file.listed[: limits.EXTENSION_FILES]
-    replies = await visit.get_all(served_url(item.url) for item in listed)
+    urls = [served_url(item.url) for item in listed]
+    replies = dict(zip(urls, await asyncio.gather(*(visit.get_for(file.code, url) for url in urls)), strict=True))
     extension = Extension(file.code, complete=file.document.readable and all(r.ok for r in replies.values()))
     for item in listed:
         if (reply := replies[served_url(item.url)]).ok and item.target:

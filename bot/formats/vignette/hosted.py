@@ -29,7 +29,7 @@ async def probe_static(visit: Visit, base_url: str, place: Place) -> list[Findin
     reply = await visit.get(base_url + FOLDER)
     if reply.transient:
         return [unverified(place, reply)]
-    links = re.findall(r"""href=["']?([^"'\s>]+\.vast)\b""", reply.body.decode(errors="replace"))
+    links = re.findall(r"""href=["']?([^"'\s>=]{1,500}\.vast)\b""", reply.body.decode(errors="replace"))
     names = list(dict.fromkeys(unquote(link.rpartition("/")[2]) for link in links))
     if not names:
         message = f"{code(reply.url)} lists no packages, so none was checked. The specification asks for no listing."

@@ -2,11 +2,12 @@
 
 import html
 import posixpath
+import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Self
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 from bot import limits
 from bot.core.finding import ERROR, Finding, Place
@@ -120,7 +121,7 @@ class VignetteRegistry(Registry):
                 for file in files
             }
         else:
-            urls = {unquote(urlsplit(target).path.rpartition("/")[2]): target}
+            urls = {unquote(re.split("[?#]", target)[0].rpartition("/")[2]): target}
         if not urls or not all(name.endswith(SUFFIX) for name in urls):
             raise NotAnExtensionError(f"{code(target)} is no `.vast` file.")
         found = Examination()
