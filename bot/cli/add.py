@@ -4,8 +4,10 @@ from typing import Any
 
 import click
 
-from bot.cli.common import EXIT_STATUS, echo, finish, format_option, open_folder, visiting
+from bot.cli.fetching import visiting
 from bot.cli.fix import show_diff
+from bot.cli.opening import format_option, open_folder
+from bot.cli.printing import EXIT_STATUS, echo, finish
 from bot.errors import UserError
 from bot.files.folder import write_files
 from bot.formats import FORMATS

@@ -3,16 +3,9 @@ from pathlib import Path
 
 import click
 
-from bot.cli.common import (
-    EXIT_STATUS,
-    NotARegistryFileError,
-    Opened,
-    echo,
-    format_option,
-    open_folder,
-    shown_path,
-    visiting,
-)
+from bot.cli.fetching import visiting
+from bot.cli.opening import NotARegistryFileError, Opened, format_option, open_folder
+from bot.cli.printing import EXIT_STATUS, echo, shown_path
 from bot.errors import FaultError
 from bot.files.folder import write_files
 from bot.files.tree import MemoryTree

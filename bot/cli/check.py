@@ -5,17 +5,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bot.cli.common import (
-    finish,
-    format_option,
-    is_url,
-    no_registry,
-    open_folder,
-    open_registry,
-    output_option,
-    root_of,
-    visiting,
-)
+from bot.cli.fetching import visiting
+from bot.cli.opening import format_option, is_url, no_registry, open_folder, open_registry, root_of
+from bot.cli.printing import finish, output_option
 from bot.cli.rules import known_rule
 from bot.core.report import Report
 from bot.errors import UserError

@@ -2,7 +2,7 @@ import sys
 
 import click
 
-from bot.cli.common import echo
+from bot.cli.printing import echo
 from bot.text import printable
 
 

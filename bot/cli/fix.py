@@ -4,7 +4,8 @@ import sys
 
 import click
 
-from bot.cli.common import EXIT_STATUS, echo, format_option, open_folder
+from bot.cli.opening import format_option, open_folder
+from bot.cli.printing import EXIT_STATUS, echo
 from bot.core.fixing import apply_safe_fixes
 from bot.files.folder import write_files
 from bot.report.diff import unified_diff

@@ -2,7 +2,9 @@ from pathlib import Path
 
 import click
 
-from bot.cli.common import finish, format_option, is_url, open_registry, output_option, visiting
+from bot.cli.fetching import visiting
+from bot.cli.opening import format_option, is_url, open_registry
+from bot.cli.printing import finish, output_option
 from bot.core.config import Config
 from bot.core.registry import NotAnExtensionError
 from bot.errors import UserError

@@ -3,7 +3,9 @@ from pathlib import Path
 
 import click
 
-from bot.cli.common import echo, format_option, open_registry, visiting
+from bot.cli.fetching import visiting
+from bot.cli.opening import format_option, open_registry
+from bot.cli.printing import echo
 from bot.core.registry import ResolveRequest
 from bot.core.report import Report
 from bot.errors import FaultError, UserError

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from bot.core.finding import WARNING, Finding, Severity
+from bot.core.metaschema import is_regular_expression, metaschema_violations
 from bot.core.names import closest
-from bot.core.validation import Violation, is_regular_expression, metaschema_violations
+from bot.core.validation import Violation
 from bot.files.document import Pointer, dotted, mapping
 from bot.patches.model import Patch, Standard, is_draft4
 from bot.patches.overwrites import check_overwrites

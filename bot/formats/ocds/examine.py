@@ -1,81 +1,44 @@
-"""Fetches what the rules need of each version, and hands it to them."""
+"""Runs the rules on what was fetched of each version."""
 
 import asyncio
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property, partial
 
 from bot.core import rules
 from bot.core.bounds import within_bounds
-from bot.core.finding import ERROR, NOTICE, WARNING, Finding, Place
-from bot.core.names import dependencies_first
+from bot.core.finding import ERROR, NOTICE, WARNING, Finding
 from bot.core.reading import documentation_findings, failed_fetch, unverified
 from bot.core.registry import Card, Examination, Frozen, Survey
 from bot.files.document import Pointer
 from bot.formats.ocds import contents as fetching
 from bot.formats.ocds import file_checks
-from bot.formats.ocds.contents import Contents, Dependencies, in_english
+from bot.formats.ocds.contents import Contents, in_english
 from bot.formats.ocds.dependency_checks import check_dependencies
+from bot.formats.ocds.evidence import Evidence, Target, gather
 from bot.formats.ocds.layout import VERSIONED_SCHEMA
 from bot.formats.ocds.metadata_checks import check_metadata
 from bot.formats.ocds.neighbourhood import footprint_of, neighbours_of
 from bot.formats.ocds.rules import (
-    ArchiveMismatch,
-    DownloadUrlUnreachable,
     FileUnlisted,
-    TemplatePlaceholder,
     UrlRefMismatch,
-    VersionIncompatible,
 )
 from bot.formats.ocds.tables import Tables, Version
 from bot.formats.ocds.urls import address_key, frozen_on_branch, looks_fixed
 from bot.patches import judge
 from bot.patches.codelists import check_against_base
 from bot.patches.conflicts import Index, check_conflicts
-from bot.patches.model import Extension, Standard
+from bot.patches.model import Standard
 from bot.patches.neighbours import Neighbours
-from bot.patches.refs import external_urls, unresolved
+from bot.patches.refs import unresolved
 from bot.patches.rules import PATCH_RULES, CodelistInvalid, ExtensionConflict, FieldUndocumented, RefUnresolved
 from bot.remote import metadata
 from bot.remote.forges import parse_link
-from bot.remote.reply import PRESENCE, Reply
+from bot.remote.reply import Reply
 
 # Long enough for the first requests to go out, so that reading the cache happens while they are under way.
 _SENDING_SECONDS = 0.005
 _ADVICE = {rule.id for rule in (FileUnlisted, CodelistInvalid, FieldUndocumented, rules.DocumentationUnreachable)}
-_ON_DEPENDENCIES = (*PATCH_RULES, rules.DependencyMissing, rules.DependencyCycle)
-_ON_METADATA = (rules.MetadataInvalid, rules.DocumentationUnreachable, TemplatePlaceholder, VersionIncompatible)
-_ON_FILES = (*_ON_DEPENDENCIES, *_ON_METADATA, rules.FileMissing, FileUnlisted, ArchiveMismatch)
-
-
-@dataclass(frozen=True)
-class Target:
-    """A version to look into, registered or not. `known` are files that are known to be there."""
-
-    place: Place
-    id: str
-    base_url: str
-    download_url: str = ""
-    frozen: bool = False
-    known: tuple[str, ...] = ()
-
-
-@dataclass
-class Evidence:
-    target: Target
-    contents: Contents
-    is_deep: bool = False
-    dependencies: Dependencies = field(default_factory=lambda: Dependencies({}))
-    documentation: Reply | None = None
-    referenced: dict[str, Reply] = field(default_factory=dict)
-
-    @cached_property
-    def below(self) -> list[Extension]:
-        """The dependencies, in the order in which they are applied."""
-        found = self.dependencies.contents
-        order = dependencies_first([address_key(self.target.base_url)], self.dependencies.graph)
-        cut_short = [Extension("", complete=False)] if self.dependencies.too_many else []
-        return [found[key].extension for key in order if key in found] + cut_short
 
 
 class Examiner:
@@ -102,7 +65,7 @@ class Examiner:
     async def targets(self, targets: Sequence[Target]) -> Examination:
         wants_standard = targets and self.survey.wants(*PATCH_RULES)
         standard = asyncio.ensure_future(self._standard()) if wants_standard else None
-        gathering = asyncio.gather(*(self._gather(target, standard) for target in targets))
+        gathering = asyncio.gather(*(gather(self.survey, target, standard) for target in targets))
         await asyncio.sleep(_SENDING_SECONDS)
         neighbours = neighbours_of(self.visit, self._rivals, self._fetched)
         if wants_standard:
@@ -128,32 +91,6 @@ class Examiner:
 
     async def _standard(self) -> Standard | Reply:
         return await fetching.core_standard(self.visit, self.tables.options.core_version)
-
-    async def _gather(self, target: Target, standard: "asyncio.Future[Standard | Reply] | None") -> Evidence:
-        survey, visit, place = self.survey, self.visit, target.place
-        download = target.download_url if survey.wants(DownloadUrlUnreachable, ArchiveMismatch, FileUnlisted) else ""
-        only_digests = survey.is_recheck and target.frozen
-        if not target.base_url or not (survey.wants(*_ON_FILES) or only_digests):
-            base = target.base_url if survey.wants(rules.BaseUrlUnreachable) else ""
-            return Evidence(target, await fetching.fetch_entry_points(visit, place, base, download))
-        everything = fetching.fetch_everything(visit, place, target.base_url, download, list(target.known))
-        if only_digests:
-            return Evidence(target, await everything)
-        contents, (dependencies, documentation) = await asyncio.gather(everything, self._pointed_at(target))
-        evidence = Evidence(target, contents, contents.is_extension, dependencies, documentation)
-        if standard and evidence.is_deep and isinstance(core := await standard, Standard):
-            urls = (url for patch in contents.extension.patches for url in external_urls(patch, core))
-            evidence.referenced = await visit.get_all(urls if survey.wants(RefUnresolved) else ())
-        return evidence
-
-    async def _pointed_at(self, target: Target) -> tuple[Dependencies, Reply | None]:
-        """What `extension.json` leads to, fetched while the extension's own files are on their way."""
-        root = await fetching.fetch_entry_points(self.visit, target.place, target.base_url, "")
-        url = in_english(root.metadata.get("documentationUrl"))
-        wants_page = url.startswith(("http://", "https://")) and self.survey.wants(rules.DocumentationUnreachable)
-        page = asyncio.ensure_future(self.visit.get(url.partition("#")[0], PRESENCE)) if wants_page else None
-        roots = [root] if self.survey.wants(*_ON_DEPENDENCIES) else []
-        return await fetching.fetch_dependencies(self.visit, *roots), await page if page else None
 
     async def _frozen_branch(self, version: Version) -> Finding | None:
         """Only the forge can tell whether a ref such as `1.1` is a tag or a branch."""

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from bot.core.finding import Place
 from bot.core.registry import Examination, NotAnExtensionError, Survey
-from bot.formats.ocds.examine import Examiner, Target
+from bot.formats.ocds.evidence import Target
+from bot.formats.ocds.examine import Examiner
 from bot.formats.ocds.layout import METADATA
 from bot.formats.ocds.propose import derive_id, download_url, find_extension, siblings
 from bot.formats.ocds.tables import Tables

@@ -7,10 +7,11 @@ from urllib.parse import urljoin
 
 from bot import limits
 from bot.core.finding import WARNING, Finding, Place
+from bot.core.metaschema import metaschema_violations
 from bot.core.names import closest
 from bot.core.reading import fault_findings
 from bot.core.rules import FieldInvalid, FileSyntax, LimitExceeded
-from bot.core.validation import Violation, metaschema_violations, validator, violations
+from bot.core.validation import Violation, validator, violations
 from bot.deadline import TooSlowError, cpu_limit
 from bot.files.document import Document, mapping, string
 from bot.files.edits import Fix

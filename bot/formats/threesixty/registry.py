@@ -15,6 +15,7 @@ from bot.files.json_file import read_json, write_json
 from bot.files.source import decode
 from bot.files.tree import Files
 from bot.formats.threesixty import entry_checks, propose, resolve
+from bot.formats.threesixty.discover import discover
 from bot.formats.threesixty.entries import EntryFile
 from bot.formats.threesixty.entry_schema import check_against_schema
 from bot.formats.threesixty.examine import Examiner
@@ -86,7 +87,7 @@ class ThreeSixtyRegistry(Registry):
         return await propose.propose(self.registered, self.files, self.options, survey.visit, url, values)
 
     async def inspect(self, target: str | Path, survey: Survey) -> Examination:
-        found = await propose.discover(survey.visit, target)
+        found = await discover(survey.visit, target)
         known = propose.registered_as(self.registered, found.site)
         entry = await propose.draft_entry(survey.visit, found, {"id": known.code} if known else {}, self.options)
         entry |= {"documentationUrl": found.described.get("documentation", "")}

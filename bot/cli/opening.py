@@ -1,19 +1,14 @@
-"""What the commands that read a registry share: finding it, fetching, and printing a report."""
+"""Finds the registry that a command was given."""
 
-import os
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING
 
 import click
 
 from bot.core.config import CONFIG_PATH
 from bot.core.registry import Registry
-from bot.core.report import Report
-from bot.environment import FetchSettings, data_dir, environment
 from bot.errors import UserError
 from bot.files.folder import FolderTree
 from bot.files.tree import Tree
@@ -24,15 +19,6 @@ from bot.text import code, codes
 if TYPE_CHECKING:
     from bot.remote.visit import Visit
 
-EXIT_STATUS = {"pass": 0, "fail": 1, "unverified": 3}
-
-output_option = click.option(
-    "--output",
-    type=click.Choice(["text", "json", "markdown", "github", "sarif"]),
-    default="text",
-    show_default=True,
-    help="The form of the report.",
-)
 format_option = click.option(
     "--format",
     "format_name",
@@ -124,57 +110,3 @@ def open_registry(target: str, format_name: str | None, visit: "Visit", ids: Seq
     if project := Project.find(tree, format_name):
         return Opened(project, tree)
     raise no_registry(target, tree)
-
-
-@contextmanager
-def visiting() -> Iterator["Visit"]:
-    """A visit to the web, with a progress bar if standard error is a terminal."""
-    from bot.remote.cache import FolderCache
-    from bot.remote.client import Client
-    from bot.remote.visit import Visit
-
-    variables = environment()
-    client = Client(FetchSettings.from_environment(variables))
-    with ExitStack() as stack:
-        stack.callback(client.close)
-        visit = Visit(client, FolderCache(data_dir(variables) / "cache"), lasting_only=True)
-        if sys.stderr.isatty():
-            visit.progress = _progress_bar(stack)
-        yield visit
-
-
-def _progress_bar(stack: ExitStack) -> Callable[[int, int], None]:
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress
-
-    columns: tuple[Any, ...] = ("Fetching", BarColumn(), MofNCompleteColumn())
-    bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False))
-    task = bar.add_task("", total=None)
-    return lambda done, total: bar.update(task, completed=done, total=total)
-
-
-def echo(text: str, *, err: bool = False) -> None:
-    colour = False if os.environ.get("NO_COLOR") else True if os.environ.get("FORCE_COLOR") else None
-    click.echo(text, err=err, color=colour)
-
-
-def shown_path(root: Path | None) -> str:
-    """The registry's folder as seen from the working folder, if it lies below that."""
-    below = root is not None and root != Path.cwd() and root.is_relative_to(Path.cwd())
-    return root.relative_to(Path.cwd()).as_posix() if root and below else ""
-
-
-def finish(report: Report, output: str = "text", root: Path | None = None) -> NoReturn:
-    """Print the report and exit with its status."""
-    from bot.report import machine, markdown, terminal
-
-    prefix = shown_path(root)
-    renderers: dict[str, Callable[[], str]] = {
-        "text": lambda: terminal.render_text(report, prefix),
-        "json": lambda: machine.render_json(report),
-        "markdown": lambda: markdown.render_markdown(report),
-        "github": lambda: machine.render_workflow(report, prefix),
-        "sarif": lambda: machine.render_sarif(report, prefix),
-    }
-    echo(renderers[output]())
-    sys.exit(EXIT_STATUS[report.outcome])

@@ -1,0 +1,49 @@
+"""Whether a schema is itself valid JSON Schema."""
+
+from functools import cache
+from typing import Any
+
+from bot.core.validation import Violation, describe
+from bot.files.document import Pointer, dotted
+from bot.text import code
+
+
+def metaschema_violations(schema: Any, *, draft4: bool) -> list[Violation]:
+    """Where a schema is not valid JSON Schema. jsonschema-rs does in microseconds what takes jsonschema 25 ms."""
+    checker = _metaschema(draft4)
+    if checker.is_valid(schema):
+        return []
+    found: dict[Pointer, Violation] = {}
+    for error in checker.iter_errors(schema):
+        # Of a keyword's alternative forms, the one that got furthest is the one that was meant.
+        while branches := [branch for group in getattr(error.kind, "context", ()) for branch in group]:
+            deepest = max(branches, key=lambda branch: len(branch.instance_path))
+            if len(deepest.instance_path) == len(error.instance_path):
+                break
+            error = deepest
+        pointer = tuple(error.instance_path)
+        draft = "Draft 4" if draft4 else "2020-12"
+        message = (
+            f"{code(dotted(pointer) or 'The schema')} cannot be {describe(error.instance)} in JSON Schema {draft}."
+        )
+        if "type" in pointer[-2:] and isinstance(error.instance, str):
+            message += " A type is `string`, `number`, `integer`, `boolean`, `object`, `array` or `null`."
+        found.setdefault(pointer, Violation(pointer, "metaschema", message, value=error.instance))
+    return list(found.values())
+
+
+@cache
+def _metaschema(draft4: bool) -> Any:
+    import jsonschema_rs
+
+    if draft4:
+        reference = {"$ref": "http://json-schema.org/draft-04/schema#"}
+        return jsonschema_rs.Draft4Validator(reference, validate_formats=False, offline=True)
+    return jsonschema_rs.Draft202012Validator({"$ref": "https://json-schema.org/draft/2020-12/schema"}, offline=True)
+
+
+def is_regular_expression(pattern: str) -> bool:
+    """In JSON Schema's dialect, which is not quite Python's."""
+    import jsonschema_rs
+
+    return jsonschema_rs.Draft7Validator({"format": "regex"}, validate_formats=True).is_valid(pattern)

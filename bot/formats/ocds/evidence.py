@@ -1,0 +1,86 @@
+"""Fetches as much of a version as the wanted rules need."""
+
+import asyncio
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from bot.core import rules
+from bot.core.finding import Place
+from bot.core.names import dependencies_first
+from bot.core.registry import Survey
+from bot.formats.ocds import contents as fetching
+from bot.formats.ocds.contents import Contents, Dependencies, in_english
+from bot.formats.ocds.rules import (
+    ArchiveMismatch,
+    DownloadUrlUnreachable,
+    FileUnlisted,
+    TemplatePlaceholder,
+    VersionIncompatible,
+)
+from bot.formats.ocds.urls import address_key
+from bot.patches.model import Extension, Standard
+from bot.patches.refs import external_urls
+from bot.patches.rules import PATCH_RULES, RefUnresolved
+from bot.remote.reply import PRESENCE, Reply
+
+_ON_DEPENDENCIES = (*PATCH_RULES, rules.DependencyMissing, rules.DependencyCycle)
+_ON_METADATA = (rules.MetadataInvalid, rules.DocumentationUnreachable, TemplatePlaceholder, VersionIncompatible)
+_ON_FILES = (*_ON_DEPENDENCIES, *_ON_METADATA, rules.FileMissing, FileUnlisted, ArchiveMismatch)
+
+
+@dataclass(frozen=True)
+class Target:
+    """A version to look into, registered or not. `known` are files that are known to be there."""
+
+    place: Place
+    id: str
+    base_url: str
+    download_url: str = ""
+    frozen: bool = False
+    known: tuple[str, ...] = ()
+
+
+@dataclass
+class Evidence:
+    target: Target
+    contents: Contents
+    is_deep: bool = False
+    dependencies: Dependencies = field(default_factory=lambda: Dependencies({}))
+    documentation: Reply | None = None
+    referenced: dict[str, Reply] = field(default_factory=dict)
+
+    @cached_property
+    def below(self) -> list[Extension]:
+        """The dependencies, in the order in which they are applied."""
+        found = self.dependencies.contents
+        order = dependencies_first([address_key(self.target.base_url)], self.dependencies.graph)
+        cut_short = [Extension("", complete=False)] if self.dependencies.too_many else []
+        return [found[key].extension for key in order if key in found] + cut_short
+
+
+async def gather(survey: Survey, target: Target, standard: "asyncio.Future[Standard | Reply] | None") -> Evidence:
+    visit, place = survey.visit, target.place
+    download = target.download_url if survey.wants(DownloadUrlUnreachable, ArchiveMismatch, FileUnlisted) else ""
+    only_digests = survey.is_recheck and target.frozen
+    if not target.base_url or not (survey.wants(*_ON_FILES) or only_digests):
+        base = target.base_url if survey.wants(rules.BaseUrlUnreachable) else ""
+        return Evidence(target, await fetching.fetch_entry_points(visit, place, base, download))
+    everything = fetching.fetch_everything(visit, place, target.base_url, download, list(target.known))
+    if only_digests:
+        return Evidence(target, await everything)
+    contents, (dependencies, documentation) = await asyncio.gather(everything, _pointed_at(survey, target))
+    evidence = Evidence(target, contents, contents.is_extension, dependencies, documentation)
+    if standard and evidence.is_deep and isinstance(core := await standard, Standard):
+        urls = (url for patch in contents.extension.patches for url in external_urls(patch, core))
+        evidence.referenced = await visit.get_all(urls if survey.wants(RefUnresolved) else ())
+    return evidence
+
+
+async def _pointed_at(survey: Survey, target: Target) -> tuple[Dependencies, Reply | None]:
+    """What `extension.json` leads to, fetched while the extension's own files are on their way."""
+    root = await fetching.fetch_entry_points(survey.visit, target.place, target.base_url, "")
+    url = in_english(root.metadata.get("documentationUrl"))
+    wants_page = url.startswith(("http://", "https://")) and survey.wants(rules.DocumentationUnreachable)
+    page = asyncio.ensure_future(survey.visit.get(url.partition("#")[0], PRESENCE)) if wants_page else None
+    roots = [root] if survey.wants(*_ON_DEPENDENCIES) else []
+    return await fetching.fetch_dependencies(survey.visit, *roots), await page if page else None
