@@ -21,10 +21,7 @@ log = logging.getLogger(__name__)
 def sync_installation(job: Job) -> None:
     github, repositories = job.github, job.services.repositories
     started, known = time.time(), {r.id: r for r in repositories.all() if r.installation == github.id}
-    try:
-        installation = github.app.get(f"/app/installations/{github.id}")
-    except NotFoundError:
-        installation = None
+    installation = _installation(job)
     if installation and installation.get("suspended_at"):
         log.warning("Installation %s is suspended; its repositories are not checked until that is lifted.", github.id)
         # Nor can we learn whether they are still public.
@@ -51,6 +48,16 @@ def sync_installation(job: Job) -> None:
         elif stored.format and not repository.get("archived"):
             review_open_pull_requests(job, stored)
     repositories.set_last_sync(github.id, started)
+
+
+def _installation(job: Job) -> Any:
+    """Calls as the App share one quota, so the sweep's listing stands in for a call for each installation."""
+    if created_at := job.owed.flags.get(tasks.ACTIVE_SINCE):
+        return {"created_at": created_at}
+    try:
+        return job.github.app.get(f"/app/installations/{job.github.id}")
+    except NotFoundError:
+        return None
 
 
 def _updated(record: Repository | None, repository: Any, installation: int) -> Repository:

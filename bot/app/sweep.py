@@ -20,9 +20,11 @@ _MOST_ASKED = 200
 
 
 def sweep(services: Services, delivery: str) -> None:
-    listed = {installation["id"] for installation in services.app.each("/app/installations")}
-    for id in listed | {record.installation for record in services.repositories.all()}:
-        services.ledger.ensure(tasks.installation(id), delivery)
+    listed = {
+        i["id"]: "" if i.get("suspended_at") else i["created_at"] for i in services.app.each("/app/installations")
+    }
+    for id in listed.keys() | {record.installation for record in services.repositories.all()}:
+        services.ledger.ensure(tasks.installation(id), delivery, "", **tasks.active_flag(listed.get(id, "")))
     try:
         _ask_for_failed_deliveries(services)
     except (ForbiddenError, NotFoundError) as error:

@@ -5,13 +5,18 @@ from typing import NamedTuple
 
 REVIEWS, UPKEEP, RECHECKS = QUEUES = ("reviews", "upkeep", "rechecks")
 
-
 ANY_HEAD = "any"
+ACTIVE_SINCE = "active since"
 
 
 def head_flag(sha: str) -> dict[str, str]:
     """Says which head a request for a review knows of: a commit, or ANY_HEAD."""
     return {f"head {sha}": "1"}
+
+
+def active_flag(created_at: str) -> dict[str, str]:
+    """Says that an installation was just seen to be active. Empty, it says that this may have changed."""
+    return {ACTIVE_SINCE: created_at}
 
 
 class Task(NamedTuple):

@@ -94,7 +94,7 @@ def _push(payload: Payload) -> Asked | None:
 
 
 def _installation(payload: Payload) -> Asked:
-    return Asked(tasks.installation(_number(payload["installation"]["id"])))
+    return Asked(tasks.installation(_number(payload["installation"]["id"])), tasks.active_flag(""))
 
 
 HANDLERS: dict[str, Callable[[Payload], Asked | None]] = {

@@ -225,6 +225,21 @@ def test_the_sweep_finds_failed_deliveries_and_unreviewed_pull_requests(own_bot,
     ]
 
 
+def test_an_idle_sweep_costs_the_app_no_call_for_each_installation_yet_sees_one_go(own_bot):
+    bot = own_bot(SWEEP_INTERVAL=1)
+    github = bot.github
+    kept, removed = (github.install(ocds_registry()) for _ in "ab")
+    with bot:
+        wait_for(lambda: all(bot.get(f"/repos/{repo.name}/status.json").ok for repo in (kept, removed)))
+        bot.settle()
+        start = len(github.calls)
+        wait_for(lambda: sum(call.path == f"/repos/{kept.name}/pulls" for call in github.calls[start:]) >= 2)
+        asked = {call.path for call in github.calls[start:] if call.method == "GET" and call.path.startswith("/app")}
+        assert asked == {"/app/installations", "/app/hook/deliveries"}
+        del github.installations[removed.installation]
+        wait_for(lambda: bot.get(f"/repos/{removed.name}/status.json").status_code == 404)
+
+
 def test_a_short_fault_run(own_bot, web):
     with own_bot(SWEEP_INTERVAL=2, RETRY_DELAYS="0.1 " * 12) as bot:
         result = fault_run(bot, web, pulls=20, kills=3, seed=1)
