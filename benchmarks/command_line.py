@@ -87,6 +87,7 @@ def refusals(setting: Setting) -> Iterator[Result]:
         "many lines": samples.ocds_registry() | {"extensions.csv": "a,,\n" * 2_000_000},
         "nesting": samples.grants_registry() | {"extensions/a.json": "[" * 9_000_000},
         "aliases": {"registry.yaml": aliases},
+        "dense YAML": {"registry.yaml": f"- module: k6\n  outputs: [{'a,' * 400_000}]\n"},
         "pattern": samples.grants_registry(samples.grants_entry("a")) | pattern,
         "ZIP bomb": samples.vignette_repository({"a.b-1.0.vast": _zip_bomb()}),
     }

@@ -3,10 +3,11 @@
 MB = 1_000_000
 
 FILE_BYTES = 10 * MB
-YAML_BYTES = 1 * MB  # The parser is pure Python, and some hundred times slower than those for JSON and CSV.
+YAML_BYTES = 1 * MB  # A file with tabs is parsed up to three times.
 FILE_LINES = 200_000
 NESTING = 100
 VALUES = 200_000
+YAML_VALUES = 80_000
 COLUMNS = 200
 FINDINGS = 2000
 

@@ -1,22 +1,26 @@
-"""A YAML reader that keeps positions, bounds aliases, and reads past tabs."""
+"""A YAML reader that keeps positions, bounds aliases, and reads past tabs.
+
+It parses with libyaml, which is quick enough to refuse a hostile file in time.
+"""
 
 import json
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from ruamel.yaml import YAML, events
-from ruamel.yaml.error import YAMLError
+import yaml
+from yaml import events
 
 from bot import limits
-from bot.deadline import TooSlowError, cpu_limit
 from bot.files.document import TOO_DEEP, Document, Pointer, Span, repeated_key
 from bot.files.edits import Edit, Fix, Repaired
 from bot.files.source import Fault, Source, tolerating, too_large
 from bot.text import code
 
-_SECONDS_PER_MEGABYTE = 15
+# libyaml leaves a first byte-order mark out of its positions, so it always gets one.
+_ENCODING = "utf-8-sig"
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d+)?")
 _ODD_INDENT = re.compile(r"(?:^|(?<=[\r\n]))[ \t\u00a0]*+(?:-[ \t\u00a0]++)?(?:[\w-]++:[ \t\u00a0]++)?")
 _PLAIN = re.compile(r"[A-Za-z][\w ./()+,'-]*(?<! )")
@@ -44,13 +48,17 @@ def read_yaml(source: Source) -> Document:
     text = source.without_conflicts(both_sides=False)
     odd = [m for m in _ODD_INDENT.finditer(text) if "\t" in m[0] or "\u00a0" in m[0]]
     plain = _parse(source, Repaired(text), [])
-    if not odd or (plain.readable and not any("\u00a0" in m[0] for m in odd)):
+    if not odd:
         return plain
-    message = "YAML is laid out with spaces; this line has a tab or a no-break space, which other tools refuse."
+    # libyaml reads some tabs that stricter parsers refuse. A tab inside a value is no layout at all.
+    breaks = not plain.readable or any("\u00a0" in m[0] for m in odd)
+    who = "other tools" if breaks else "some tools"
+    message = f"YAML is laid out with spaces; this line has a tab or a no-break space, which {who} refuse."
     for width in (2, 4):
         edits = [Edit(m.start(), m.end(), _with_spaces(m[0], width)) for m in odd]
-        faults = [Fault("tabs", source.line_of(edit.start), message, fix=Fix((edit,))) for edit in edits]
-        if (document := _parse(source, Repaired(text, edits), faults)).readable:
+        faults = [Fault("tabs", source.line_of(edit.start), message, breaks, Fix((edit,))) for edit in edits]
+        document = _parse(source, Repaired(text, edits), faults)
+        if document.readable and (breaks or document.value == plain.value):
             return document
     return plain if plain.readable else Document.failed(source, source.line_of(odd[0].start()), message)
 
@@ -64,21 +72,23 @@ def _with_spaces(prefix: str, width: int) -> str:
 def _parse(source: Source, repaired: Repaired, faults: list[Fault]) -> Document:
     builder = _Builder(source, repaired)
     try:
-        with cpu_limit(1 + _SECONDS_PER_MEGABYTE * len(repaired.text) / limits.MB):
-            value = builder.document()
-    except TooSlowError:
-        return Document.failed(
-            source, 1, "Reading the file takes far longer than its size warrants, so it was stopped."
-        )
+        value = builder.document()
     except _RefusedError as refusal:
         return Document.failed(source, source.line_of(refusal.offset), refusal.message)
-    except (YAMLError, ValueError, OverflowError, AssertionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        offset = repaired.original(mark.index if mark else getattr(error, "position", 0))
-        problem = getattr(error, "problem", None) or getattr(error, "reason", None) or error
-        return Document.failed(source, source.line_of(offset), f"The file is not valid YAML: {code(problem)}.")
+    except (yaml.YAMLError, ValueError) as error:
+        offset, message = _explain(error, repaired.text)
+        return Document.failed(source, source.line_of(repaired.original(offset)), message)
     tolerated = tolerating(source.faults, "byte-order-mark", "cr")
     return Document(source, value, [*tolerated, *faults, *builder.faults], lambda: builder.spans, scalar)
+
+
+def _explain(error: Exception, text: str) -> tuple[int, str]:
+    if isinstance(error, yaml.reader.ReaderError):
+        offset, problem = len(text.encode(_ENCODING)[: error.position].decode(_ENCODING, "ignore")), error.reason
+    else:
+        mark = getattr(error, "problem_mark", None)
+        offset, problem = mark.index if mark else 0, str(getattr(error, "problem", error))
+    return offset, TOO_DEEP if "nesting depth" in problem else f"The file is not valid YAML: {code(problem)}."
 
 
 class _Builder:
@@ -86,7 +96,7 @@ class _Builder:
 
     def __init__(self, source: Source, repaired: Repaired) -> None:
         self.source, self.original = source, repaired.original
-        self.events: Iterator[Any] = iter(YAML(typ="safe", pure=True).parse(repaired.text))
+        self.events: Iterator[Any] = yaml.parse(repaired.text.encode(_ENCODING), yaml.CBaseLoader)
         self.spans: dict[Pointer, Span] = {}
         self.faults: list[Fault] = []
         self.anchors: dict[str, tuple[Any, int, int]] = {}
@@ -101,8 +111,11 @@ class _Builder:
                 value, found = self.node(next(self.events), (), None), True
         return value
 
+    def offset(self, mark: Any) -> int:
+        return self.original(mark.index)
+
     def start(self, event: Any) -> int:
-        return self.original(event.start_mark.index)
+        return self.offset(event.start_mark)
 
     def node(self, event: Any, pointer: Pointer, key: int | None) -> Any:
         start, before, outer = self.start(event), self.nodes, self.deepest
@@ -112,7 +125,7 @@ class _Builder:
                 raise _RefusedError(start, f"The alias {code(event.anchor)} names no finished anchor above it.")
             value, size, height = self.anchors[event.anchor]
             self.count(start, size, len(pointer) + height)
-            self.end = self.original(event.end_mark.index)
+            self.end = self.offset(event.end_mark)
         else:
             self.count(start, 1 + len(getattr(event, "value", "")) // 100, len(pointer))
             value = self.content(event, pointer)
@@ -126,13 +139,13 @@ class _Builder:
         self.nodes, self.deepest = self.nodes + nodes, max(self.deepest, depth)
         if depth > limits.NESTING:
             raise _RefusedError(offset, TOO_DEEP)
-        if self.nodes > limits.VALUES:
-            message = f"With its aliases the file has more than {limits.VALUES:,} values, the most that is read."
+        if self.nodes > limits.YAML_VALUES:
+            message = f"The file has more than {limits.YAML_VALUES:,} values, aliases included, the most that is read."
             raise _RefusedError(offset, message)
 
     def content(self, event: Any, pointer: Pointer) -> Any:
         if isinstance(event, events.ScalarEvent):
-            self.end = self.original(event.end_mark.index)
+            self.end = self.offset(event.end_mark)
             return self.scalar(event)
         is_list = isinstance(event, events.SequenceStartEvent)
         items: list[Any] = []
@@ -149,18 +162,16 @@ class _Builder:
                 self.faults.append(repeated_key(self.source, (*pointer, item.value), keys[item.value], at))
             members[item.value] = self.node(next(self.events), (*pointer, item.value), at)
         if event.flow_style:
-            self.end = self.original(item.end_mark.index)
+            self.end = self.offset(item.end_mark)
         return items if is_list else _with_merge_key(members)
 
     def scalar(self, event: Any) -> Any:
         text: str = event.value
-        if re.search(r"[\ud800-\udfff]", text):
-            raise _RefusedError(self.start(event), "An escape gives half of a character, which is not valid Unicode.")
         if event.style or event.tag:
             return text
         if text in (text.lower(), text.upper(), text.title()) and text.lower() in _WORDS:
             return _WORDS[text.lower()]
-        if re.fullmatch(r"[-+]?[0-9]{1,18}", text):
+        if _INTEGER.fullmatch(text):
             return int(text)
         if _DECIMAL.fullmatch(text):
             # No file that we read holds a real number: this is a version.

@@ -149,7 +149,8 @@ DEEP_ALIASES = "a0: &a0 [x]\n" + "".join(f"a{n}: &a{n} [[[[*a{n - 1}]]]]\n" for 
         (read_json, lambda: b"1" * 10_000, "more digits"),
         (read_yaml, lambda: b"[" * 5_000, "nested more than 100"),
         (read_yaml, lambda: b"#" * (limits.YAML_BYTES + 1), "larger than 1 MB"),
-        (read_yaml, ALIASES.encode, "With its aliases"),
+        (read_yaml, ALIASES.encode, "80,000 values"),
+        (read_yaml, lambda: b"[" + b"0," * 80_000 + b"0]", "80,000 values"),
         (read_yaml, DEEP_ALIASES.encode, "nested more than 100"),
         (read_yaml, lambda: b"&a [*a]", "no finished anchor"),
     ],
@@ -161,6 +162,21 @@ def test_past_a_limit_comes_a_clear_refusal(read, data, says):
 
 def test_at_the_limit_of_nesting_a_file_is_read():
     assert read_json(decode("file", b"[" * 100 + b"]" * 100)).line((0,) * 99) == 1
+
+
+@pytest.mark.parametrize(
+    ("bad", "says"), [("\x01", "control characters"), ('"\\ud800"', "Unicode"), ("x: y", "mapping")]
+)
+def test_a_yaml_error_is_on_its_line_after_wide_characters(bad, says):
+    [fault] = read_yaml(decode("file", f"a: {'é😀' * 9}\nb: {bad}\nc: 1\nd: 2\n".encode())).faults
+    assert fault.line == 2 and says in fault.message
+
+
+@pytest.mark.parametrize(
+    ("text", "breaks"), [("a:\n\tb: c\n", [True]), ("a:\tb\n", [False]), ("a: |\n  b\n  \tc\n", [])]
+)
+def test_a_yaml_tab_is_an_error_a_warning_or_content(text, breaks):
+    assert [fault.breaks for fault in read_yaml(decode("file", text.encode())).faults] == breaks
 
 
 def test_a_yaml_tag_constructs_nothing():
