@@ -152,9 +152,9 @@ def github(bot):
 
 @pytest.fixture
 def own_bot(web, tmp_path):
-    """Makes a bot for one test, which may then kill it."""
+    """Makes a bot for one test, which may then kill it. It has one review worker, as each takes a second to start."""
     with GitHub() as github:
-        yield lambda **settings: Bot(tmp_path, github, web.remap, **settings)
+        yield lambda **settings: Bot(tmp_path, github, web.remap, **{"WORKERS": 1} | settings)
 
 
 @pytest.fixture(scope="session")

@@ -28,7 +28,7 @@ def review(bot, web):
 
 
 def test_ctrl_c_stops_every_process_cleanly_and_a_second_serve_is_refused(own_bot):
-    with own_bot() as bot:
+    with own_bot(WORKERS=None) as bot:
         second = bot.cli("serve")
         assert second.returncode == 2 and "Another `serve`" in second.stderr
         assert "is in use" in bot.cli("web").stderr

@@ -241,6 +241,6 @@ def test_an_idle_sweep_costs_the_app_no_call_for_each_installation_yet_sees_one_
 
 
 def test_a_short_fault_run(own_bot, web):
-    with own_bot(SWEEP_INTERVAL=2, RETRY_DELAYS="0.1 " * 12) as bot:
+    with own_bot(WORKERS=2, SWEEP_INTERVAL=2, RETRY_DELAYS="0.1 " * 12) as bot:
         result = fault_run(bot, web, pulls=20, kills=3, seed=1)
     assert result.wrong == [] and result.injected > 10
