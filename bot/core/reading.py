@@ -69,7 +69,10 @@ class RemoteFile:
         where = f"{code(self.name)}, line {line}" if line else code(self.name)
         cause = cause and f"{self.place.entry} {self.name} {cause}"
         found = rule.at(self.place, f"{where}: {message}", f"{self.name} {subject}", severity=severity, cause=cause)
-        return replace(found, remote=RemoteLine(self.name, line, view_url(self.url, line)), detail=detail)
+        return replace(found, remote=self.at(line), detail=detail)
+
+    def at(self, line: int | None) -> RemoteLine:
+        return RemoteLine(self.name, line, view_url(self.url, line))
 
     def faults(self, rule: type[Rule], faults: Iterable[Fault]) -> Iterator[Finding]:
         """Only what breaks readers: how authors end their lines is no concern of the registry's."""

@@ -17,7 +17,7 @@ from tests.support.samples import (
     publish_ocds,
     tender_patch,
 )
-from tests.support.web import zipped
+from tests.support.web import as_bytes, zipped
 
 PATCH = "release-schema.json"
 ARCHIVE = "https://codeload.github.com/example/ocds_a_extension/zip/main"
@@ -167,6 +167,13 @@ def test_an_extension_that_costs_too_much_is_stopped_and_hides_no_other(here, we
     publish_ocds(web, "a", files())
     ran = here.check(ocds_registry("a", "z"))
     assert [finding["entry"] for finding in ran.of("limit-exceeded")] == ["a@main"] and ran.of("base-url-unreachable")
+
+
+def test_a_dead_documentation_url_is_shown_on_its_line(here, web):
+    publish_ocds(web, "a", documentationUrl={"en": "https://gone.example.org/"})
+    remote = here.check(ocds_registry("a")).finding["remote"]
+    lines = as_bytes(ocds_extension("a")["extension.json"]).decode().splitlines()
+    assert remote["name"] == "extension.json" and "documentationUrl" in lines[remote["line"] - 1]
 
 
 def test_an_extensions_files_have_a_size_limit_together(here, web, monkeypatch):

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from bot.core import rules
 from bot.core.bounds import within_bounds
 from bot.core.finding import ERROR, NOTICE, WARNING, Finding
-from bot.core.reading import documentation_findings, failed_fetch, unverified
+from bot.core.reading import failed_fetch, unverified
 from bot.core.registry import Card, Examination, Frozen, Survey
 from bot.files.document import Pointer
 from bot.formats.ocds import contents as fetching
@@ -17,7 +17,7 @@ from bot.formats.ocds.contents import Contents, in_english
 from bot.formats.ocds.dependency_checks import check_dependencies
 from bot.formats.ocds.evidence import Evidence, Target, gather
 from bot.formats.ocds.layout import VERSIONED_SCHEMA
-from bot.formats.ocds.metadata_checks import check_metadata
+from bot.formats.ocds.metadata_checks import check_documentation, check_metadata
 from bot.formats.ocds.neighbourhood import footprint_of, neighbours_of
 from bot.formats.ocds.rules import (
     FileUnlisted,
@@ -148,7 +148,7 @@ class Examiner:
     def _judge(self, item: Evidence, index: Index, neighbours: Neighbours) -> Iterator[Finding]:
         contents, target = item.contents, item.target
         yield from check_metadata(contents, self.tables.options.core_version)
-        yield from documentation_findings(target.place, item.documentation)
+        yield from check_documentation(contents, item.documentation)
         yield from file_checks.check_listing(contents)
         yield from file_checks.check_archive(contents)
         yield from judge.check_files(contents.extension)

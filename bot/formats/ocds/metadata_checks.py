@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from bot.core.finding import ERROR, WARNING, Finding
+from bot.core.reading import documentation_findings
 from bot.core.rules import MetadataInvalid
 from bot.core.validation import packaged_validator, violations
 from bot.core.versions import Constraint, parse_version
@@ -11,6 +13,7 @@ from bot.files.document import Pointer, dotted, mapping, strings
 from bot.formats.ocds.contents import Contents
 from bot.formats.ocds.layout import METADATA, README
 from bot.formats.ocds.rules import TemplatePlaceholder, VersionIncompatible
+from bot.remote.reply import Reply
 from bot.text import code, codes
 
 # What tools cannot work without, or would misread. Faults in the other keys are warnings.
@@ -31,6 +34,12 @@ def check_metadata(contents: Contents, core_version: str) -> Iterator[Finding]:
         yield file.finding(MetadataInvalid, None, message, "form", severity=WARNING)
     yield from _placeholders(contents)
     yield from _compatibility(contents, core_version)
+
+
+def check_documentation(contents: Contents, page: Reply | None) -> Iterator[Finding]:
+    file = contents.file(METADATA)
+    for finding in documentation_findings(file.place, page):
+        yield replace(finding, remote=file.at(contents.document.line(["documentationUrl"])))
 
 
 def _gaps(contents: Contents) -> list[str]:
