@@ -87,8 +87,10 @@ class Job:
         self.follow_rename(repository)
         if (sha := default_head(self.github, repository)) is None:
             return DefaultBranch(repository, None, None)
-        tree, record = self.tree(sha), self.services.repositories.get(repository["id"])
-        project = Project.find(tree, shelf=self.services.shelf) or Project.lost(tree, record.format if record else "")
+        tree = self.tree(sha)
+        project = Project.find(tree, shelf=self.services.shelf)
+        if project is None and (record := self.services.repositories.get(repository["id"])) and record.format:
+            project = Project.lost(tree, record.format)
         return DefaultBranch(repository, tree, project)
 
     def submit(self, task: Task, **flags: str) -> None:

@@ -77,9 +77,10 @@ class Review:
         self._conclude(run, verdict, stamp)
 
     def _is_approved(self, decisions: Decisions, report: Report, label_event: int | None) -> bool:
-        # A change to no registry file has a verdict but no summary to record its head in.
-        earlier = self.job.services.repositories.verdicts(self.pull["base"]["repo"]["id"]).get(self.number, "")
-        decisions.approval.setdefault("head", earlier.partition(" ")[0] or self.head)
+        if "head" not in decisions.approval:
+            # A change to no registry file has a verdict but no summary to record its head in.
+            earlier = self.job.services.repositories.verdicts(self.pull["base"]["repo"]["id"]).get(self.number, "")
+            decisions.approval["head"] = earlier.partition(" ")[0] or self.head
         return decisions.is_approved(report, self.head, label_event)
 
     def _verdict(

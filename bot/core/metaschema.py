@@ -44,6 +44,11 @@ def _metaschema(draft4: bool) -> Any:
 
 def is_regular_expression(pattern: str) -> bool:
     """In JSON Schema's dialect, which is not quite Python's."""
+    return bool(_pattern_checker().is_valid(pattern))
+
+
+@cache
+def _pattern_checker() -> Any:
     import jsonschema_rs
 
-    return jsonschema_rs.Draft7Validator({"format": "regex"}, validate_formats=True).is_valid(pattern)
+    return jsonschema_rs.Draft7Validator({"format": "regex"}, validate_formats=True)

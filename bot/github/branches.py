@@ -10,9 +10,13 @@ from bot.github.commits import CommitTree
 from bot.github.errors import NotFoundError, UnprocessableError
 
 
+def _head(github: Installation, branch: str) -> str:
+    return str(github.get(f"/git/ref/heads/{quote(branch)}")["object"]["sha"])
+
+
 def branch_head(github: Installation, branch: str) -> str | None:
     try:
-        return str(github.get(f"/git/ref/heads/{quote(branch)}")["object"]["sha"])
+        return _head(github, branch)
     except NotFoundError:
         return None
 
@@ -20,7 +24,7 @@ def branch_head(github: Installation, branch: str) -> str | None:
 def default_head(github: Installation, repository: Any) -> str | None:
     """None for an empty repository, which answers 409. A 404 is a fault that passes, and is raised."""
     try:
-        return str(github.get(f"/git/ref/heads/{quote(repository['default_branch'])}")["object"]["sha"])
+        return _head(github, repository["default_branch"])
     except UnprocessableError:
         return None
 

@@ -42,9 +42,7 @@ async def resolve_extensions(
 ) -> Resolution:
     """Apply extensions in order. `package` names the schema that `data` is validated against."""
     for extension in extensions:
-        for finding in check_files(extension):
-            if finding.severity is ERROR:
-                raise FaultError(f"The extension {code(extension.key)} cannot be applied. {finding.message}")
+        _refuse_any(extension, (finding for finding in check_files(extension) if finding.severity is ERROR))
     extended = core.extended(extensions)
     patches = [patch for extension in extensions for patch in extension.patches if patch.target in core.schemas]
     _require_sound(core, extensions, extended)
@@ -73,13 +71,19 @@ async def resolve_extensions(
 
 def _require_sound(core: Standard, extensions: Sequence[Extension], extended: Standard) -> None:
     """Refuse what would make the result accept data that it should not."""
-    for number, extension in enumerate(extensions):
-        below = core.extended(extensions[:number])
+    below = core
+    for extension in extensions:
         for patch in (patch for patch in extension.patches if patch.target in core.schemas):
             base = below.schemas[patch.target]
-            findings = [*invalid_keywords(patch, base, merge(base, patch.value)), *misses_defs(patch, core, ERROR)]
-            for finding in [*findings, *missing_codelists(patch, extended, closed_only=True)][:1]:
-                raise FaultError(f"The extension {code(extension.key)} cannot be applied. {finding.message}")
+            _refuse_any(extension, invalid_keywords(patch, base, merge(base, patch.value)))
+            _refuse_any(extension, misses_defs(patch, core, ERROR))
+            _refuse_any(extension, missing_codelists(patch, extended, closed_only=True))
+        below = below.extended([extension])
+
+
+def _refuse_any(extension: Extension, findings: Iterator[Finding]) -> None:
+    if finding := next(findings, None):
+        raise FaultError(f"The extension {code(extension.key)} cannot be applied. {finding.message}")
 
 
 def _compiled(schema: Schema, standard: Standard, absolute: dict[str, str]) -> Schema:
@@ -97,12 +101,16 @@ def _compiled(schema: Schema, standard: Standard, absolute: dict[str, str]) -> S
         closed = inner.get("openCodelist") is False and isinstance(inner.get("codelist"), str)
         if closed and (listed := standard.codes(inner["codelist"])):
             holder = inner["items"] if isinstance(inner.get("items"), dict) else inner
-            types = comparable("type", holder.get("type", "string"))
-            numbers = [json.loads(value) for value in listed if _NUMBER.fullmatch(value)] * bool(
-                {"integer", "number"} & {*types}
-            )
-            holder["enum"] = [*listed * ("string" in types or not numbers), *numbers, *[None] * ("null" in types)]
+            holder["enum"] = _enum(listed, comparable("type", holder.get("type", "string")))
     return compiled
+
+
+def _enum(listed: Sequence[str], types: list[Any]) -> list[Any]:
+    """A codelist's codes, as values of the types that its field allows."""
+    is_numeric = "integer" in types or "number" in types
+    numbers = [json.loads(value) for value in listed if is_numeric and _NUMBER.fullmatch(value)]
+    values = [*listed, *numbers] if "string" in types or not numbers else numbers
+    return [*values, None] if "null" in types else values
 
 
 def _codelist_file(name: str, standard: Standard) -> bytes:

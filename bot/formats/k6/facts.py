@@ -3,8 +3,8 @@
 import asyncio
 from dataclasses import dataclass, field
 
-from bot.core.versions import newest_first, parse_version
-from bot.formats.k6.modules import GoMod, go_mod_paths, is_k6, major_of, parse_go_mod
+from bot.core.versions import newest_first
+from bot.formats.k6.modules import GoMod, fits_module, go_mod_paths, is_k6, parse_go_mod
 from bot.formats.k6.source import Item, is_semver
 from bot.remote import metadata
 from bot.remote.forges import GITLAB, Repository
@@ -33,11 +33,6 @@ class Facts:
     @property
     def go_mod(self) -> GoMod | None:
         return parse_go_mod(self.go_mod_reply.body) if self.go_mod_reply and self.go_mod_reply.ok else None
-
-
-def fits_module(tag: str, module: str) -> bool:
-    version = parse_version(tag)
-    return version is not None and max(version.major, 1) == major_of(module)
 
 
 async def published(visit: Visit, repository: Repository) -> list[Release]:

@@ -9,9 +9,9 @@ from bot.core.repositories import repository_findings
 from bot.core.rules import BaseUrlUnreachable, MissingVersion
 from bot.core.versions import newest_first
 from bot.files.edits import Fix
-from bot.formats.k6.facts import Facts, fits_module
+from bot.formats.k6.facts import Facts
 from bot.formats.k6.layout import Options
-from bot.formats.k6.modules import is_k6, path_problem
+from bot.formats.k6.modules import fits_module, is_k6, path_problem
 from bot.formats.k6.rules import LicenseUnaccepted, ModuleInvalid, TopicMissing, VersionUntagged
 from bot.formats.k6.source import Item
 from bot.formats.k6.source_checks import matches_none

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from bot.core.versions import parse_version
 from bot.remote.forges import GITHUB, GITLAB, Repository
 from bot.text import code
 
@@ -33,6 +34,11 @@ def for_major(module: str, major: int) -> str:
 
 def is_k6(module: str) -> bool:
     return without_major(module) == K6_MODULE
+
+
+def fits_module(tag: str, module: str) -> bool:
+    version = parse_version(tag)
+    return version is not None and max(version.major, 1) == major_of(module)
 
 
 def tidied(module: str) -> str:

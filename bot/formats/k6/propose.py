@@ -11,9 +11,9 @@ from bot.files.document import Document
 from bot.files.edits import Edit, Fix
 from bot.files.yaml_file import scalar
 from bot.formats.k6.discover import Discovered, discover
-from bot.formats.k6.facts import fits_module, published
+from bot.formats.k6.facts import published
 from bot.formats.k6.layout import FEATURES, SOURCE, SOURCE_V2
-from bot.formats.k6.modules import is_k6, major_of
+from bot.formats.k6.modules import fits_module, is_k6, major_of
 from bot.formats.k6.source import Item, is_semver, items_of
 from bot.remote import metadata
 from bot.remote.visit import Visit

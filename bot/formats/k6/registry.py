@@ -17,10 +17,10 @@ from bot.files.tree import Files
 from bot.files.yaml_file import read_yaml
 from bot.formats.k6 import build, compliance, propose
 from bot.formats.k6.discover import discover
-from bot.formats.k6.facts import Facts, fetch_facts, fits_module
+from bot.formats.k6.facts import Facts, fetch_facts
 from bot.formats.k6.layout import FEATURES, SOURCE, SOURCES, Options
 from bot.formats.k6.lint import lint, lookup_failure
-from bot.formats.k6.modules import is_k6
+from bot.formats.k6.modules import fits_module, is_k6
 from bot.formats.k6.rules import (
     ComplianceIncomplete,
     ConstraintInvalid,

@@ -12,7 +12,7 @@ from bot.core.validation import Violation, packaged_validator, violations
 from bot.core.versions import Constraint, parse_version
 from bot.files.document import Document, sequence, string, strings
 from bot.formats.k6.layout import FEATURES
-from bot.formats.k6.modules import for_major, is_k6, major_of, path_problem, without_major
+from bot.formats.k6.modules import fits_module, for_major, is_k6, path_problem, without_major
 from bot.formats.k6.rules import ConstraintInvalid, ModuleInvalid
 from bot.formats.k6.source import Item, is_semver
 from bot.text import code, codes
@@ -79,7 +79,7 @@ def _module(item: Item) -> Iterator[Finding]:
         yield ModuleInvalid.at(item.place("module"), message, written, fix=fix)
     for tag in item.versions if written else ():
         version = parse_version(tag)
-        if version and max(version.major, 1) != major_of(item.module) and version.build != "incompatible":
+        if version and not fits_module(tag, item.module) and version.build != "incompatible":
             message = (
                 f"Go cannot fetch {code(tag)} of {code(item.module)}: that version belongs to the module "
                 f"{code(for_major(item.module, version.major))}. List it under that path."

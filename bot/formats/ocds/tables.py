@@ -93,13 +93,8 @@ class Tables:
         self.version_table = Table(files.source(VERSIONS), VERSION_COLUMNS)
         self.invalid_cells: list[Finding] = []
         self._faulty_rows = 0
-        # Past this many, the check stops with a finding that says so.
-        rows = (
-            takewhile(lambda row: self._faulty_rows <= limits.FINDINGS, table.rows)
-            for table in (self.extension_table, self.version_table)
-        )
-        self.extensions = [self._extension(row) for row in next(rows)]
-        self.versions = [self._version(row) for row in next(rows)]
+        self.extensions = [self._extension(row) for row in self._until_flooded(self.extension_table)]
+        self.versions = [self._version(row) for row in self._until_flooded(self.version_table)]
         self.entries = [extension.entry for extension in self.extensions] + [version.entry for version in self.versions]
 
     def sort_key(self, *values: str) -> tuple[str, ...]:
@@ -112,6 +107,10 @@ class Tables:
     def version_fix(self, version: Version, cells: Iterable[tuple[str, str]], *, safe: bool = False) -> Fix | None:
         fixes = [self.version_table.cell_fix(version.row, column, value) for column, value in cells]
         return Fix(tuple(edit for fix in fixes if fix for edit in fix.edits), safe) if fixes and all(fixes) else None
+
+    def _until_flooded(self, table: Table) -> Iterable[Row]:
+        """Past this many faulty rows, the check stops with a finding that says so."""
+        return takewhile(lambda row: self._faulty_rows <= limits.FINDINGS, table.rows)
 
     def _extension(self, row: Row) -> Extension:
         cells = _read_cells(EXTENSION_COLUMNS, row.values, row.ragged, self.options.categories)

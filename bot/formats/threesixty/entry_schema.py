@@ -44,11 +44,11 @@ def _validate(schema: Document, siblings: dict[str, Any], files: Sequence[EntryF
 
     path, own_id, timeouts = schema.source.path, string(mapping(schema.value).get("$id")), 0
     checker = validator(schema.value, documents={_beside(own_id, name): value for name, value in siblings.items()})
+    known = mapping(mapping(schema.value).get("properties"))
     for file in files:
         try:
             with cpu_limit(limits.ENTRY_SCHEMA_CPU_SECONDS):
                 broken = violations(checker, file.document.value, "The entry")
-                known = mapping(mapping(schema.value).get("properties"))
                 found = [*(_finding(file, violation) for violation in broken), *_misspelt_keys(file, known, broken)]
         except (TooSlowError, RecursionError):
             if (timeouts := timeouts + 1) == _MOST_TIMEOUTS:
